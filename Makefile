@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: setup demo test lint bench calibrate
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+# Status 1 is a conviction, which the bad generators must get.
+demo: setup
+	$(BIN)/luckrng test -g PCG64 -g ChaCha20 -g randu -g java -g mt19937; test $$? -eq 1
+
+test: setup
+	$(BIN)/pytest --numprocesses auto --quiet
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: setup
+	$(BIN)/python scripts/bench.py
+
+calibrate: setup
+	$(BIN)/python scripts/calibrate.py

@@ -1,0 +1,1 @@
+"""A randomness tester whose convictions are proofs that name their cause."""

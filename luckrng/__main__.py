@@ -1,0 +1,3 @@
+from luckrng.cli.main import main
+
+main()

@@ -1,0 +1,122 @@
+"""Options that several commands share, so that they mean the same everywhere."""
+
+import functools
+import math
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import click
+
+FORMATS = ("auto", "raw", "dec", "hex", "bits", "base64", "float", "float32", "float64")
+
+_QUANTITY = re.compile(r"(\d+\.?\d*(?:e\+?\d{1,2})?)\s*(?:([kmgtp])(i?))?(b?)", re.IGNORECASE)
+
+
+class Quantity(click.ParamType):
+    """A whole number above zero: 1e6, 1_000_000, 256M (10^6 each), 4GiB (2^30 each) or inf."""
+
+    name = "N"
+
+    def __init__(self, *, endless: bool = False) -> None:
+        self.endless = endless
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> int | float:
+        text = str(value).strip().replace("_", "")
+        if self.endless and text.lower() == "inf":
+            return math.inf
+        if match := _QUANTITY.fullmatch(text):
+            digits, prefix, binary, _ = match.groups()
+            power = "kmgtp".index(prefix.lower()) + 1 if prefix else 0
+            number = Decimal(digits) * (1024 if binary else 1000) ** power
+            if number >= 1 and (prefix or number == int(number)):
+                return int(number)
+        examples = "1e6, 1_000_000, 256M, 4GiB" + ", inf" * self.endless
+        self.fail(f"{value!r} is not a whole number above 0. Examples: {examples}.", param, ctx)
+
+
+class Span(click.ParamType):
+    """LO..HI with both ends included, as a pair; a lone N too, if `single`."""
+
+    name = "LO..HI"
+
+    def __init__(self, *, single: bool = False) -> None:
+        self.single = single
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> tuple[int, int]:
+        if isinstance(value, tuple):
+            return value
+        try:
+            ends = [int(end, 16 if "x" in end.lower() else 10) for end in str(value).split("..")]
+        except ValueError:
+            ends = []
+        if len(ends) != 2 and not (self.single and len(ends) == 1):
+            wanted = "a whole number or a range" if self.single else "a range"
+            self.fail(f"{value!r} is not {wanted} such as 1..49.", param, ctx)
+        if ends[0] > ends[-1]:
+            self.fail(f"{value!r} runs backwards. Put the smaller number first.", param, ctx)
+        return ends[0], ends[-1]
+
+
+class Positive(click.ParamType):
+    """A finite number above zero, and under `below`."""
+
+    name = "X"
+
+    def __init__(self, below: float = math.inf) -> None:
+        self.below = below
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> float:
+        number = click.FLOAT.convert(value, param, ctx)
+        if not 0 < number < self.below:
+            limit = f" and below {self.below:g}" if self.below < math.inf else ""
+            self.fail(f"{value!r} must be a number above 0{limit}.", param, ctx)
+        return float(number)
+
+
+def stacked(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """One decorator from several, listed in --help in the order given."""
+    return lambda command: functools.reduce(lambda f, option: option(f), options[::-1], command)
+
+
+def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags that say how to read input, and pass them as one `reading: InputOptions`."""
+
+    @stacked(
+        click.option(
+            "--format", type=click.Choice(FORMATS), default="auto", help="How the input is written."
+        ),
+        click.option(
+            "--bits", type=click.IntRange(1, 64), metavar="N", help="Each value holds N bits."
+        ),
+        click.option("--range", type=Span(), help="Values are uniform from LO to HI inclusive."),
+        click.option(
+            "--endian",
+            type=click.Choice(["little", "big"]),
+            default="little",
+            help="Byte order of raw words.",
+        ),
+        click.option(
+            "--bit-order",
+            type=click.Choice(["msb", "lsb"]),
+            default="msb",
+            help="Which bit of a byte comes first in 0/1 text.",
+        ),
+        click.option("--column", metavar="NAME|N", help="The CSV or TSV column, counted from 1."),
+        click.option(
+            "--timeout",
+            type=Positive(),
+            metavar="SECONDS",
+            help="Give up on a pipe or program that is silent for this long.",
+        ),
+    )
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> Any:
+        from luckrng.sources.base import InputOptions
+
+        names = ("format", "bits", "range", "endian", "bit_order", "column", "timeout")
+        reading = InputOptions(**{name: arguments.pop(name) for name in names})
+        return command(reading=reading, **arguments)
+
+    return gathered

@@ -1,0 +1,31 @@
+"""The JSON report: strict JSON, with a schema number and a list of results."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from luckrng.version import __version__
+
+SCHEMA = 1
+
+
+def render_json(results: Iterable[Any], **extra: Any) -> str:
+    """Results are dataclasses or mappings. NaN and the infinities become null."""
+    document = {"schema": SCHEMA, "version": __version__, **extra, "results": list(results)}
+    return json.dumps(_plain(document), allow_nan=False) + "\n"
+
+
+def _plain(item: Any) -> Any:
+    if dataclasses.is_dataclass(item) and not isinstance(item, type):
+        return {field.name: _plain(getattr(item, field.name)) for field in dataclasses.fields(item)}
+    if isinstance(item, Mapping):
+        return {str(key): _plain(value) for key, value in item.items()}
+    if isinstance(item, list | tuple):
+        return [_plain(value) for value in item]
+    if hasattr(item, "tolist"):
+        return _plain(item.tolist())
+    if isinstance(item, float) and not math.isfinite(item):
+        return None
+    return item

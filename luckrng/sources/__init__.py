@@ -1,0 +1,1 @@
+"""Files, pipes, programs, generators and text formats, read as bytes or values."""

@@ -1,0 +1,1 @@
+"""Analyses other than the test of one stream."""
