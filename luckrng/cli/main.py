@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import itertools
 import os
 import sys
 from typing import Any
@@ -99,7 +100,7 @@ def _report_failure(arguments: list[str], message: str) -> None:
     from luckrng.report.json_report import render_json
 
     words = [part for word in arguments for part in word.split("=", word.startswith("--"))]
-    for flag, path in zip(words, words[1:], strict=False):
+    for flag, path in itertools.pairwise(words):
         if flag == "--json" and not path.startswith("--"):
             with contextlib.suppress(LuckError, OSError):
                 write_report(path, render_json([Result.failure("luckrng", message)]))
