@@ -60,10 +60,12 @@ class KernelStream(Stream):
     The words may come from a checkpoint, so a kernel must stay in bounds whatever they hold.
     """
 
-    def __init__(self, kernel: Callable[..., None], words: Iterable[int], *parameters: int) -> None:
+    def __init__(
+        self, kernel: Callable[..., None], words: Iterable[int], *parameters: int | Words
+    ) -> None:
         self._kernel = kernel
         self._words = np.array(list(words), np.uint64)
-        self._parameters = tuple(map(np.uint64, parameters))
+        self._parameters = [np.uint64(p) if isinstance(p, int) else p for p in parameters]
 
     def fill(self, out: Words) -> None:
         self._kernel(out, self._words, *self._parameters)
@@ -73,6 +75,22 @@ class KernelStream(Stream):
 
     def _load(self, state: State) -> None:
         self._words = np.array(state["words"], np.uint64)
+
+
+class CountedStream(Stream):
+    """A stream that can compute any of its words from the seed and the word's position."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+        self.position = 0
+
+    def state(self) -> State:
+        return {"seed": self.seed, "position": self.position}
+
+    def _load(self, state: State) -> None:
+        if not (0 <= state["seed"] < 2**256 and 0 <= state["position"] < 2**64):
+            raise ValueError("its seed or position is out of range")
+        self.seed, self.position = state["seed"], state["position"]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,17 +11,33 @@ from luckrng.prngs.base import Generator
 FAMILIES = {
     "congruential": "borosh13 coveyou java minstd ran0 rand random8-bsd random8-glibc2 randu "
     "slatec super-duper transputer vax waterman14",
+    "shuffled": "ran1 ran2",
+    "lagged": "fibonacci knuthran lagged-fibonacci R_knuth_taocp R_knuth_taocp2 ran3 ranmar uni "
+    "zuf r250",
+    "ranlux": "ranlux ranlux389 ranlxs0 ranlxs1 ranlxs2",
+    "combined": "kiss marsaglia-zaman R_super_duper R_wichmann_hill",
+    "xorshift": "splitmix64 xorshift128+ xoshiro256**",
     "from_numpy": "mt19937 PCG64 PCG64DXSM Philox SFC64",
-    "cryptographic": "AES_OFB ChaCha20 sha256",
+    "ciphers": "AES_OFB ChaCha20",
+    "hashed": "sha256",
+    "low_discrepancy": "halton van-der-corput",
 }
 
 ALIASES = {
     "aes": "AES_OFB",
     "chacha": "ChaCha20",
     "java.util.Random": "java",
+    "jkiss": "kiss",
+    "lfib": "lagged-fibonacci",
     "mersenne-twister": "mt19937",
     "mt": "mt19937",
+    "mzran": "marsaglia-zaman",
     "park-miller": "minstd",
+    "splitmix": "splitmix64",
+    "vdc": "van-der-corput",
+    "wichmann-hill": "R_wichmann_hill",
+    "xorshift128p": "xorshift128+",
+    "xoshiro256ss": "xoshiro256**",
 }
 
 

@@ -1,11 +1,9 @@
-"""Ciphers and a hash. Their bytes are read as little-endian words."""
-
-import hashlib
+"""Ciphers' keystreams, read as little-endian words."""
 
 import numpy as np
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from luckrng.prngs.base import Generator, State, Stream, Words
+from luckrng.prngs.base import CountedStream, Generator, State, Stream, Words
 
 _PIECE = 16384  # values at a time, so that the library's output stays in cache
 
@@ -45,44 +43,16 @@ def _aes_ofb(seed: int) -> Stream:
     return AesOfb(key, (seed >> 32).to_bytes(28, "little")[:16])
 
 
-class _Counted(Stream):
-    """A stream that can compute any of its words from the seed and the word's position."""
-
-    def __init__(self, seed: int) -> None:
-        self._seed = seed
-        self._position = 0
-
-    def state(self) -> State:
-        return {"seed": self._seed, "position": self._position}
-
-    def _load(self, state: State) -> None:
-        if not (0 <= state["seed"] < 2**256 and 0 <= state["position"] < 2**64):
-            raise ValueError("its seed or position is out of range")
-        self._seed, self._position = state["seed"], state["position"]
-
-
-class _ChaCha20(_Counted):
+class _ChaCha20(CountedStream):
     def fill(self, out: Words) -> None:
-        block, skipped = divmod(self._position, 8)
-        key, counter = self._seed.to_bytes(32, "little"), block.to_bytes(16, "little")
+        block, skipped = divmod(self.position, 8)
+        key, counter = self.seed.to_bytes(32, "little"), block.to_bytes(16, "little")
         cipher = Cipher(algorithms.ChaCha20(key, counter), None).encryptor()
         cipher.update(bytes(8 * skipped))
         for start in range(0, out.size, _PIECE):
             piece = out[start : start + _PIECE]
             piece[:] = np.frombuffer(cipher.update(bytes(piece.nbytes)), "<u8")
-        self._position += out.size
-
-
-class _Sha256(_Counted):
-    def fill(self, out: Words) -> None:
-        message, sha256 = b"%d,%%d" % self._seed, hashlib.sha256
-        for start in range(0, out.size, _PIECE):
-            piece = out[start : start + _PIECE]
-            first, skipped = divmod(self._position, 4)
-            self._position += piece.size
-            counters = range(first, (self._position + 3) // 4)
-            digests = b"".join([sha256(message % counter).digest() for counter in counters])
-            piece[:] = np.frombuffer(digests, "<u8", piece.size, 8 * skipped)
+        self.position += out.size
 
 
 GENERATORS = (
@@ -105,14 +75,5 @@ GENERATORS = (
         description="The ChaCha20 keystream with a zero nonce. Period 2^64 blocks; "
         "the key is the seed, little-endian.",
         recipe=_ChaCha20,
-    ),
-    Generator(
-        name="sha256",
-        family="cryptographic",
-        modulus=2**64,
-        seed_bits=256,
-        citation="Rivest (2011), as in Ottoboni, Simple Random Sampling: Not So Simple",
-        description='The SHA-256 digests of "seed,0", "seed,1" and so on, in decimal. No period.',
-        recipe=_Sha256,
     ),
 )

@@ -1,0 +1,102 @@
+"""RANLUX: x[n] = x[n-10] - x[n-24] - borrow (mod 2^24), with most values thrown away."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from numpy import int64, uint64
+
+from luckrng.jit import kernel
+from luckrng.prngs.base import Generator, KernelStream, Stream, Words
+from luckrng.prngs.seeding import congruential
+
+_LONG, _SHORT, _BITS = 24, 10, 24
+_USED, _BORROW = _LONG, _LONG + 1
+
+
+@kernel
+def _fill(out: Words, words: Words, x: Words, stride: uint64) -> None:
+    """`words` is the latest 24 values, how many of them are used, and the borrow.
+
+    Two values are one 48-bit digit of x[n] = x[n-5] - x[n-12] - borrow, which halves the steps.
+    """
+    long, short, one = uint64(_LONG // 2), uint64(_SHORT // 2), uint64(1)
+    used, borrow = min(int64(words[_USED]) & 31, _LONG), -int64(words[_BORROW])
+    for position in range(out.size):
+        if used == _LONG:
+            for k in range(_LONG // 2):
+                x[k] = words[2 * k] | words[2 * k + 1] << uint64(_BITS)
+            end = long + (stride >> one)
+            for n in range(long, end):
+                difference = int64(x[n - short]) - int64(x[n - long]) + borrow
+                borrow = difference >> 63
+                x[n] = difference & (2**48 - 1)
+            for k in range(_LONG // 2):
+                pair = x[end - long + uint64(k)]
+                words[2 * k], words[2 * k + 1] = pair & uint64(2**_BITS - 1), pair >> uint64(_BITS)
+            if stride & one:
+                difference = int64(words[_LONG - _SHORT]) - int64(words[0]) + borrow
+                borrow = difference >> 63
+                for k in range(_LONG - 1):
+                    words[k] = words[k + 1]
+                words[_LONG - 1] = difference & (2**_BITS - 1)
+            used = 0
+        out[position] = words[uint64(used)]
+        used += 1
+    words[_USED], words[_BORROW] = used, -borrow
+
+
+def _james_seeding(seed: int) -> list[int]:
+    sequence = congruential(seed or 314159265, 40014, 0, 2147483563)
+    return [value % 2**_BITS for value in islice(sequence, _LONG)][::-1]
+
+
+def _luscher_seeding(seed: int) -> list[int]:
+    """Twelve 48-bit numbers, top bit first, from a shift register that starts as the seed."""
+    bits = [(seed or 1) >> n & 1 for n in range(31)]
+    while len(bits) < _LONG * _BITS:
+        bits.append(bits[-31] ^ bits[-13])
+    halves = [int("".join(map(str, bits[n : n + _BITS])), 2) for n in range(0, len(bits), _BITS)]
+    return [halves[n ^ 1] for n in range(_LONG)]
+
+
+@dataclass(frozen=True)
+class Luxury:
+    """Of each `stride` values the last 24 come out. The first stride may be shorter."""
+
+    seeding: Callable[[int], list[int]]
+    stride: int
+    first_stride: int
+
+    def __call__(self, seed: int) -> Stream:
+        scratch = np.empty(_LONG + self.stride, uint64)
+        words = np.array([*self.seeding(seed), _LONG, 0], uint64)
+        _fill(np.empty(1, uint64), words, scratch, uint64(self.first_stride))
+        words[_USED] = 0
+        return KernelStream(_fill, words, scratch, self.stride)
+
+
+def _row(name: str, recipe: Luxury, citation: str, seeding: str) -> Generator:
+    return Generator(
+        name=name,
+        family="subtract with borrow",
+        modulus=2**_BITS,
+        seed_bits=31,
+        citation=citation,
+        description=f"24 of each {recipe.stride} values of x[n] = x[n-10] - x[n-24] - borrow "
+        f"mod 2^24. Period about 10^171; seeded through {seeding}.",
+        recipe=recipe,
+    )
+
+
+_JAMES = "Lüscher, and James, Computer Physics Communications 79 (1994)", "40014 x mod 2^31 - 85"
+_LUSCHER = "Lüscher, Computer Physics Communications 79 (1994); version 2", "a shift register"
+
+GENERATORS = (
+    _row("ranlux", Luxury(_james_seeding, 223, 24), *_JAMES),
+    _row("ranlux389", Luxury(_james_seeding, 389, 24), *_JAMES),
+    _row("ranlxs0", Luxury(_luscher_seeding, 218, 218), *_LUSCHER),
+    _row("ranlxs1", Luxury(_luscher_seeding, 404, 404), *_LUSCHER),
+    _row("ranlxs2", Luxury(_luscher_seeding, 794, 794), *_LUSCHER),
+)
