@@ -1,18 +1,95 @@
-"""Compiling kernels with numba, and keeping them."""
+"""Compiling kernels with numba, and keeping them on disk.
 
+numba's own cache is keyed by file times, so a reinstall empties it, and processes that fill it at
+once share an index. Here each kernel is one file, written atomically and named by a hash of all
+that its machine code depends on: the source, the versions and the CPU.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
+
+from luckrng.errors import LuckError
+from luckrng.files import replacing
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+on_compile: list[Callable[[], None]] = []
+"""Called before a kernel is compiled, so that a command can explain the wait."""
+
+_PACKAGE = Path(__file__).parent
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call, keep it on disk, and run it without the GIL."""
-    return cast(Function, numba.njit(nogil=True, cache=True, error_model="numpy")(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled._cache = _KernelCache(function)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
     """Mark a small helper that only kernels call."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def cache_directory() -> Path:
+    """Under NUMBA_CACHE_DIR if that is set, and otherwise in the user's cache."""
+    root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
+    return Path(root or os.path.expanduser("~/.cache"), "luckrng")
+
+
+class _KernelCache(caching.NullCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # A full refresh of the context imports all of numba and SciPy's BLAS; loading needs less.
+        rtsys.initialize(context)
+        for path in self._paths(signature, context.codegen()):
+            with contextlib.suppress(OSError):
+                stored = path.read_bytes()
+                if hashlib.sha256(stored[32:]).digest() == stored[:32]:
+                    return compiler.CompileResult._rebuild(context, *pickle.loads(stored[32:]))
+        for announce in on_compile:
+            announce()
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if result.library.has_dynamic_globals:
+            return
+        payload = serialize.dumps(result._reduce())
+        for path in self._paths(signature, result.codegen):
+            with contextlib.suppress(OSError, LuckError):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with replacing(path) as file:
+                    file.write(hashlib.sha256(payload).digest() + payload)
+                return
+
+    def _paths(self, signature: Any, codegen: Any) -> list[Path]:
+        """The user's cache, then beside the source for an account without a writable home."""
+        source = Path(self.function.__code__.co_filename)
+        arguments = tuple(getattr(signature, "args", signature))
+        versions = (numba.__version__, sys.version_info[:2], codegen.magic_tuple())
+        key = repr((_digest(source), self.function.__qualname__, arguments, versions))
+        name = f"{self.function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.kernel"
+        return [cache_directory() / name, source.parent / "__pycache__" / name]
+
+
+@functools.cache
+def _digest(source: Path) -> str:
+    """A hash of a kernel's file and of the files that it may take helpers from."""
+    text = source.read_bytes()
+    modules = {line.split()[1] for line in text.splitlines() if line.startswith(b"from luckrng.")}
+    imported = (_PACKAGE.parent / f"{name.decode().replace('.', '/')}.py" for name in modules)
+    texts = [path.read_bytes() for path in sorted(imported) if path.exists()]
+    return hashlib.sha256(b"".join([text, *texts])).hexdigest()

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-FORMATS = ("auto", "raw", "dec", "hex", "bits", "base64", "float", "float32", "float64")
+from luckrng.formats import FORMATS
 
 _QUANTITY = re.compile(r"(\d+\.?\d*(?:e\+?\d{1,2})?)\s*(?:([kmgtp])(i?))?(b?)", re.IGNORECASE)
 

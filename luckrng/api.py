@@ -1,0 +1,79 @@
+"""Testing a source from Python."""
+
+from typing import Any
+
+from luckrng.engine.run import run_test
+from luckrng.engine.settings import Settings
+from luckrng.errors import LuckError
+from luckrng.formats import FORMATS
+from luckrng.report.terminal import paragraphs
+from luckrng.result import Result
+from luckrng.sources.base import InputOptions
+
+
+def test(
+    source: Any,
+    *,
+    battery: str = "standard",
+    trials: float | None = None,
+    max_bytes: float | None = None,
+    limit: float | None = None,
+    alpha: float | None = None,
+    format: str = "auto",
+    bits: int | None = None,
+    range: tuple[int, int] | None = None,
+    endian: str = "little",
+    bit_order: str = "msb",
+    column: str | int | None = None,
+    timeout: float | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Test a source, with the same result as `luckrng test` on the same data.
+
+    `source` is bytes, a path, an open file, a NumPy array, an iterable of numbers or bytes, a
+    callable that returns them, a `random.Random` or a NumPy generator. The options are the
+    command's flags; `range` is (lowest, highest). Raises LuckError where the command exits 2.
+    """
+    settings = Settings.chosen(
+        battery=battery,
+        trials=trials,
+        max_bytes=max_bytes,
+        limit=limit,
+        alpha=alpha,
+        threads=threads,
+    )
+    column = None if column is None else str(column)
+    reading = InputOptions(format, bits, range, endian, bit_order, column, timeout)
+    _check(reading)
+    result = run_test(source, reading, settings)
+    if result.outcome == "error":
+        raise LuckError(result.diagnosis)
+    return result
+
+
+# pytest would otherwise collect it from any test module that imports it by name.
+test.__test__ = False  # type: ignore[attr-defined]
+
+
+def assert_random(source: Any, **options: Any) -> Result:
+    """Like `test`, but raise AssertionError, with the diagnosis, unless the outcome is normal."""
+    __tracebackhide__ = True
+    result = test(source, **options)
+    if result.outcome != "normal":
+        raise AssertionError(
+            "\n".join([f"{result.source} is {result.outcome}.", *paragraphs(result)])
+        )
+    return result
+
+
+def _check(reading: InputOptions) -> None:
+    """Refuse what the command's parser would."""
+    choices = {"format": FORMATS, "endian": ("little", "big"), "bit_order": ("msb", "lsb")}
+    for name, allowed in choices.items():
+        if (given := getattr(reading, name)) not in allowed:
+            raise LuckError(f"{name} must be one of {', '.join(allowed)}, not {given!r}.")
+    if reading.bits is not None and not 1 <= reading.bits <= 64:
+        raise LuckError(f"bits must be from 1 to 64, not {reading.bits!r}.")
+    span = reading.range
+    if span is not None and not (isinstance(span, tuple | list) and len(span) == 2):
+        raise LuckError(f"range must be (lowest, highest), both included, not {span!r}.")

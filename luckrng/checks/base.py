@@ -1,0 +1,165 @@
+"""What a check is, and the statistics that checks report."""
+
+import enum
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from luckrng.blocks import UNIT_WORDS, Block, Stretch
+from luckrng.luck import evidence
+from luckrng.luck.accumulator import Radius
+from luckrng.luck.verdict import Rule
+from luckrng.result import Diagnosis
+from luckrng.state import Resumable
+
+Counts = NDArray[np.int64]
+
+
+class Telling(enum.IntEnum):
+    """How much a cause explains. Where several checks convict, the lowest leads."""
+
+    PERIOD = enum.auto()
+    EXACT_RULE = enum.auto()
+    STUCK = enum.auto()
+    RULE = enum.auto()
+    LINEAR_RULE = enum.auto()
+    REPLAY = enum.auto()
+    PARITY_RULE = enum.auto()
+    MECHANISM = enum.auto()
+    BIAS = enum.auto()
+    DEPENDENCE = enum.auto()
+    SYMPTOM = enum.auto()
+
+
+Cause = tuple[Telling, Diagnosis]
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """One number that a check watches. Evidence and cause are worked out only if it is extreme."""
+
+    label: str
+    radius: Radius
+    log_evidence: Callable[[], float]
+    explain: Callable[[], Cause]
+    values_used: int | None = None
+    """How many values the evidence rests on, if not all."""
+    trials: int | None = None
+    """The trial at which it stopped, if that was inside the block."""
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a check is told before the first block."""
+
+    modulus: int | None = None
+    """The range of the values, or None for raw bytes."""
+    low: int = 0
+    """The user's number is low + value."""
+    rule: Rule = Rule()  # noqa: RUF009
+
+    @property
+    def value_bits(self) -> int | None:
+        """The width of the values, if they have a whole number of bits."""
+        if self.modulus is None or self.modulus & (self.modulus - 1):
+            return None
+        return self.modulus.bit_length() - 1
+
+
+class Check(Resumable, ABC):
+    """Eats blocks, and reports its statistics on demand."""
+
+    COUNTS: ClassVar[tuple[str, ...]] = ()
+    """The attributes that add up over independent streams, if `statistics` needs no others."""
+    LOOK_GROWTH: ClassVar[float] = 1.0
+    """Where looking is costly, it waits until the stream is this many times as long."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+
+    @abstractmethod
+    def feed(self, block: Block) -> None: ...
+
+    @abstractmethod
+    def statistics(self) -> list[Statistic]:
+        """They share the check's alpha equally, so each keeps its place in a list of fixed length.
+
+        The list is empty while the check lacks data.
+        """
+
+    def blind_spot(self) -> str | None:
+        """What the data so far was too little to rule out."""
+        return None
+
+    def merge(self, other: Self) -> None:
+        """Add the counts of the same check on an independent stream."""
+        for name in self.COUNTS:
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+
+
+def faded(stretch: Stretch, full: int, floor: float) -> int:
+    """How many of the new items a costly check examines.
+
+    All until `full` items have gone by; then a share that falls as the stream grows, so that each
+    doubling costs the same, down to `floor`.
+    """
+    size = stretch.fresh.size
+    if stretch.start <= full:
+        return size
+    share = max(full / stretch.start, floor)
+    return min(size, math.ceil(size * share / UNIT_WORDS) * UNIT_WORDS)
+
+
+def of_sums(
+    label: str, totals: ArrayLike, variances: ArrayLike, explain: Callable[[int], Cause]
+) -> Statistic:
+    """The most extreme of a fixed family of sums, which split the evidence between them."""
+    sums = np.asarray(totals, dtype=np.float64).ravel()
+    spreads = np.broadcast_to(variances, np.shape(totals)).ravel()
+    squares = sums * sums / np.maximum(spreads, 1e-9)
+    best = int(squares.argmax())
+    total, variance = float(sums[best]), float(spreads[best])
+    return Statistic(
+        label,
+        Radius(float(squares[best]), 1 if variance > 0 else 0),
+        lambda: evidence.sum_evidence(total, variance) - math.log(sums.size),
+        lambda: explain(best),
+    )
+
+
+def of_events(
+    label: str, observed: NDArray[Any], expected: ArrayLike, explain: Callable[[int], Cause]
+) -> Statistic:
+    """The most extreme of a fixed family of counts of rare events."""
+    means = np.broadcast_to(expected, observed.shape).ravel()
+    counts = observed.ravel()
+    # Roots have nearly even variance, and pick the candidates more cheaply than the deviance.
+    rough = np.sqrt(counts) - np.sqrt(means)
+    candidates = np.array([rough.argmax(), rough.argmin()])
+    deviations = evidence.event_deviation(counts[candidates], means[candidates]) ** 2
+    best = int(candidates[deviations.argmax()])
+    count, mean = float(counts[best]), float(means[best])
+    return Statistic(
+        label,
+        Radius(float(deviations.max()), 1 if mean > 0 else 0),
+        lambda: evidence.event_evidence(count, mean) - math.log(counts.size),
+        lambda: explain(best),
+    )
+
+
+def of_counts(
+    label: str, counts: Counts, probabilities: ArrayLike | None, explain: Callable[[bool], Cause]
+) -> Statistic:
+    """Pearson's χ² of a table, a row for each context. `explain` is told if it was lucky."""
+    radius = evidence.pearson(counts, probabilities)
+    return Statistic(
+        label,
+        radius,
+        lambda: evidence.count_evidence(counts, probabilities),
+        lambda: explain(radius.z_l > 0),
+    )

@@ -1,0 +1,46 @@
+"""Numbers and lists as diagnoses say them."""
+
+import math
+from collections.abc import Sequence
+
+
+def percent(share: float, fair: float = 0.5) -> str:
+    """A share, with enough digits to tell it from the fair one."""
+    gap = abs(share - fair) * 100
+    digits = min(max(1, 1 - math.floor(math.log10(gap))), 9) if gap else 1
+    return f"{share * 100:.{digits}f}%"
+
+
+def about(count: float) -> str:
+    """An expected count."""
+    return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
+
+
+def power(modulus: int) -> str:
+    """2^32, or the number itself."""
+    whole = modulus >= 1 << 8 and not modulus & (modulus - 1)
+    return f"2^{modulus.bit_length() - 1}" if whole else str(modulus)
+
+
+def listed(numbers: Sequence[int]) -> str:
+    """Ascending numbers, with runs shortened: 3, 8-15 and 37."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    parts = [str(first) if first == last else f"{first}-{last}" for first, last in runs]
+    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
+
+
+def bits_named(positions: Sequence[int]) -> str:
+    return f"bit{'s' * (len(positions) > 1)} {listed(positions)}"
+
+
+def unit_named(bits: int) -> str:
+    return "bytes" if bits == 8 else f"{bits}-bit words"
+
+
+def earlier(lag: int, name: str = "x") -> str:
+    return f"{name}[n-{lag}]" if lag else f"{name}[n]"

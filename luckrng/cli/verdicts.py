@@ -1,0 +1,80 @@
+"""What the commands that give verdicts share: their options, Ctrl-C, and their reports."""
+
+import contextlib
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import click
+
+from luckrng.cli.options import Positive, stacked
+from luckrng.cli.output import json_option, report_option, write_report, write_stdout
+from luckrng.errors import LuckError
+from luckrng.result import Result, exit_status
+
+rule_options = stacked(
+    click.option("--limit", type=Positive(), help="Convict only beyond this |z_L|.  [default: 10]"),
+    click.option(
+        "--alpha",
+        type=Positive(below=1),
+        help="The false-alarm bound for the whole run. Without --limit, evidence alone decides.  "
+        "[default: 1e-15]",
+    ),
+)
+
+report_options = stacked(
+    json_option,
+    report_option("junit", "Write a JUnit XML report."),
+    click.option("-v", "--verbose", is_flag=True, help="List every check with its z_L."),
+)
+
+
+@contextlib.contextmanager
+def interruptible() -> Iterator[Callable[[], bool]]:
+    """Turn Ctrl-C and SIGTERM into a flag, so that a run can report. A second Ctrl-C gives up."""
+    flag = threading.Event()
+
+    def handle(number: int, frame: Any) -> None:
+        if flag.is_set() and number == signal.SIGINT:
+            raise KeyboardInterrupt
+        flag.set()
+
+    previous = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield flag.is_set
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def report_verdicts(
+    results: Sequence[Result], *, verbose: bool, json_path: str | None, junit_path: str | None
+) -> int:
+    """Print and write the results, and return the exit status."""
+    from luckrng.report.json_report import render_json
+    from luckrng.report.terminal import show_results
+    from luckrng.report.text import printable, rendered
+
+    if "-" not in (json_path, junit_path):
+        write_stdout(rendered(show_results(results, verbose=verbose)))
+    for result in results:
+        if result.outcome == "error":
+            lines = map(printable, str(result.diagnosis).split("\n"))
+            with contextlib.suppress(OSError):
+                print("Error: " + "\n".join(lines), file=sys.stderr)
+    if json_path:
+        write_report(json_path, render_json(results))
+    return exit_status(results)
+
+
+def require_input() -> None:
+    """With nothing piped in, say how to start rather than wait for the keyboard."""
+    if sys.stdin is None or sys.stdin.isatty():
+        name = click.get_current_context().command_path
+        raise LuckError(
+            f"No input. Name a file, pipe data in, or choose a built-in generator:\n"
+            f"  {name} capture.bin\n  ./my-generator | {name}\n  {name} -g randu\n"
+            f"See {name} --help."
+        )

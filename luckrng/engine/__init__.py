@@ -1,0 +1,1 @@
+"""Blocks go through the checks and come out as a verdict."""

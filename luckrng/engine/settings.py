@@ -1,0 +1,77 @@
+"""What to test a source with, and for how long."""
+
+import math
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+from luckrng.blocks import TRIAL_BYTES
+from luckrng.checks.batteries import BATTERIES
+from luckrng.errors import LuckError
+from luckrng.luck.verdict import Rule
+
+DEFAULT_TRIALS = 1_000_000
+LEAST_BYTES = 1024
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All but `threads` can change a result."""
+
+    battery: str = "standard"
+    score: str = "exact"
+    rule: Rule = field(default_factory=Rule)
+    max_bytes: float | None = None
+    """The budget that was asked for. None reads a finite source whole, and others by default."""
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.battery not in BATTERIES:
+            raise LuckError(f"No battery is named {self.battery!r}. Use {', '.join(BATTERIES)}.")
+        if self.max_bytes is not None and not self.max_bytes >= 1:
+            raise LuckError(f"The budget must be at least 1 byte, not {self.max_bytes}.")
+        if self.threads is not None and self.threads < 1:
+            raise LuckError(f"The number of threads must be at least 1, not {self.threads}.")
+
+    @classmethod
+    def chosen(
+        cls,
+        *,
+        battery: str | None = None,
+        score: str = "exact",
+        trials: float | None = None,
+        max_bytes: float | None = None,
+        limit: float | None = None,
+        alpha: float | None = None,
+        threads: int | None = None,
+    ) -> "Settings":
+        """The settings for a user's options, any of which may have been left out."""
+        if trials is not None:
+            if max_bytes is not None:
+                raise LuckError("Give a budget with --trials or with --max-bytes, not both.")
+            max_bytes = trials * TRIAL_BYTES
+        if score == "gap" and alpha is not None:
+            raise LuckError("--score gap claims no bound, so it takes no --alpha. Use --limit.")
+        if max_bytes is not None and math.isfinite(max_bytes):
+            max_bytes = int(max_bytes)
+        battery = battery or ("max64" if score == "gap" else "standard")
+        return cls(battery, score, Rule.chosen(limit, alpha), max_bytes, threads)
+
+    def budget(self, *, finite: bool) -> float:
+        if self.max_bytes is not None:
+            return self.max_bytes
+        return math.inf if finite else DEFAULT_TRIALS * TRIAL_BYTES
+
+    def workers(self) -> int:
+        usable = getattr(os, "sched_getaffinity", None)
+        return self.threads or min(len(usable(0)) if usable else os.cpu_count() or 1, 8)
+
+    def summary(self) -> dict[str, Any]:
+        """For reports."""
+        return {
+            "battery": self.battery,
+            "score": self.score,
+            "limit": self.rule.limit,
+            "alpha": self.rule.alpha,
+            "max_bytes": "inf" if self.max_bytes == math.inf else self.max_bytes,
+        }

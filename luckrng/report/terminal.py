@@ -1,0 +1,90 @@
+"""Verdicts on the terminal: a row for each source, then what was read and found."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.console import RenderableType
+from rich.padding import Padding
+from rich.text import Text
+
+from luckrng.report.text import luck_text, outcome_text, power_of_ten, printable, size_text, table
+from luckrng.result import CheckResult, Result
+
+STOPS = {
+    "convicted": "stopped at the proof",
+    "budget": "stopped at the budget",
+    "end": "stopped at the end of the input",
+    "stalled": "stopped when the input stalled",
+    "interrupted": "interrupted",
+    "error": "stopped at an error",
+}
+
+
+def show_results(results: Sequence[Result], *, verbose: bool = False) -> Iterator[RenderableType]:
+    headings = ("Generator", "Trials", "Outcome", "Normal luck", "z_L", "Found by")
+    yield table(headings, map(_row, results), numeric=("Trials", "z_L"))
+    # In a long sweep the rows say all that there is to say of the sources that passed.
+    brief = len(results) > 8 and not verbose
+    for result in results:
+        if result.outcome == "error" or (brief and result.outcome == "normal"):
+            continue
+        yield Text()
+        yield Text.assemble((printable(result.source), "bold"), ": ", outcome_text(result.outcome))
+        for paragraph in paragraphs(result):
+            yield Padding(Text(printable(paragraph)), (0, 0, 0, 2), expand=False)
+        if verbose and result.checks:
+            headings = ("Check", "z_L", "Outcome", "Most extreme statistic")
+            checks = table(headings, map(_check_row, result.checks), numeric=("z_L",))
+            yield Padding(checks, (1, 0, 0, 2), expand=False)
+
+
+def paragraphs(result: Result) -> list[str]:
+    """What there is to say about a result, the most important first. Other reports use it too."""
+    said = [text for text in (result.diagnosis, result.meaning) if text]
+    if result.convicted:
+        said.append(bound_text(result))
+    if result.outcome == "normal":
+        said.append("Nothing was found in the data read.")
+    if read := reading_text(result):
+        said.append(read)
+    return said + result.notes
+
+
+def bound_text(result: Result) -> str:
+    if result.log10_false_alarm is None:
+        return "The gap score stops on z_L alone, and claims no false-alarm bound."
+    return (
+        "False-alarm bound: a truly random source gives evidence this strong with probability "
+        f"at most {power_of_ten(result.log10_false_alarm)}."
+    )
+
+
+def reading_text(result: Result) -> str | None:
+    """How much was read, as what, and why the run stopped."""
+    if "description" not in result.input:
+        return None
+    amount = size_text(result.bytes) if result.bytes or not result.trials else None
+    tested = f"Tested {amount or f'{result.trials:,} trials'}"
+    return f"{tested} and {_stop(result)}. Read as {result.input['description']}."
+
+
+def _stop(result: Result) -> str:
+    return "was interrupted" if result.stopped == "interrupted" else STOPS[result.stopped]
+
+
+def _row(result: Result) -> list[str | Text]:
+    luck = z_l = ""
+    if result.z_l is not None and result.normal_luck is not None and result.log10_tail is not None:
+        luck, z_l = luck_text(result.normal_luck, result.log10_tail), z_l_text(result.z_l)
+    outcome = outcome_text(result.outcome)
+    return [result.source, f"{result.trials:,}", outcome, luck, z_l, result.check or ""]
+
+
+def z_l_text(z_l: float) -> str:
+    return f"{z_l:.2f}" if abs(z_l) < 10 else f"{z_l:,.1f}"
+
+
+def _check_row(check: CheckResult) -> list[str | Text]:
+    if check.z_l is None:
+        return [check.name, "", outcome_text(check.outcome), "lacked data"]
+    about = check.diagnosis or check.statistic or ""
+    return [check.name, z_l_text(check.z_l), outcome_text(check.outcome), about]
