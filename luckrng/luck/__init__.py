@@ -1,1 +1,57 @@
-"""The mathematics of luck."""
+"""The mathematics of luck.
+
+The luck of an outcome is the probability of a more likely outcome, plus half the probability of
+an equally likely one (MacEvoy, *Luck*, 2016). It is near 0 for the likeliest outcomes, near 1
+for the rarest, and ½ on average. Every function but `z_l` returns a `Luck`.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from luckrng.luck.chi_squared import chi2
+    from luckrng.luck.frozen import unimodal
+    from luckrng.luck.gaussian import combine, multivariate_normal, normal, z_l
+    from luckrng.luck.listed import discrete, estimate
+    from luckrng.luck.successes import binomial
+    from luckrng.luck.tallies import multinomial
+    from luckrng.luck.value import Luck
+
+__all__ = [
+    "Luck",
+    "binomial",
+    "chi2",
+    "combine",
+    "discrete",
+    "estimate",
+    "multinomial",
+    "multivariate_normal",
+    "normal",
+    "unimodal",
+    "z_l",
+]
+
+# Loaded on first use: `luckrng test` imports this package, and has no time for SciPy.
+_MODULES = {
+    "Luck": "value",
+    "binomial": "successes",
+    "chi2": "chi_squared",
+    "combine": "gaussian",
+    "discrete": "listed",
+    "estimate": "listed",
+    "multinomial": "tallies",
+    "multivariate_normal": "gaussian",
+    "normal": "gaussian",
+    "unimodal": "frozen",
+    "z_l": "gaussian",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
