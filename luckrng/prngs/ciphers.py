@@ -45,14 +45,15 @@ def _aes_ofb(seed: int) -> Stream:
 
 class _ChaCha20(CountedStream):
     def fill(self, out: Words) -> None:
-        block, skipped = divmod(self.position, 8)
-        key, counter = self.seed.to_bytes(32, "little"), block.to_bytes(16, "little")
-        cipher = Cipher(algorithms.ChaCha20(key, counter), None).encryptor()
-        cipher.update(bytes(8 * skipped))
-        for start in range(0, out.size, _PIECE):
-            piece = out[start : start + _PIECE]
-            piece[:] = np.frombuffer(cipher.update(bytes(piece.nbytes)), "<u8")
-        self.position += out.size
+        key = self.seed.to_bytes(32, "little")
+        while out.size:
+            # The library will not carry out of the counter's low 32 bits, so no piece spans that.
+            piece, out = np.split(out, [_PIECE - self.position % _PIECE])
+            block, skipped = divmod(self.position, 8)
+            cipher = Cipher(algorithms.ChaCha20(key, block.to_bytes(16, "little")), None)
+            data = cipher.encryptor().update(bytes(8 * (skipped + piece.size)))
+            piece[:] = np.frombuffer(data, "<u8")[skipped:]
+            self.position += piece.size
 
 
 GENERATORS = (

@@ -37,7 +37,9 @@ def _kiss(seed: int) -> Stream:
     twister = np.random.MT19937(0)
     key = (halves[::2] << 16 | halves[1::2]).astype(np.uint32)
     twister.state = {"bit_generator": "MT19937", "state": {"key": key, "pos": 624}}
-    x, y, z, carry = twister.random_raw(4).tolist()
+    draws = iter(twister.random_raw, None)
+    x, y = next(draws), next(filter(None, draws))  # A xorshift never leaves 0.
+    z, carry = islice(draws, 2)
     return KernelStream(_fill_kiss, [x, y, z, carry % 698769068 + 1])
 
 

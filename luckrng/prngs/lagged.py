@@ -213,7 +213,6 @@ GENERATORS = (
         "Blue, Kahaner and Marsaglia, UNI in NIST's Core Math Library (1981)",
         "x[n] = x[n-5] - x[n-17] mod 32767, with 17 values of state. "
         "Every seed from 16383 up gives the same stream.",
-        strays=True,
     ),
     _row(
         "zuf",

@@ -68,7 +68,10 @@ def all_generators() -> tuple[Generator, ...]:
 
 def _suggestion(key: str) -> str:
     close = difflib.get_close_matches(key, _NAMES, n=3, cutoff=0.65)
-    close += [known for known in _NAMES if len(key) >= 3 and key in known]
+    if len(key) >= 3:
+        starts = {known[: len(key) + 1]: known for known in _NAMES}
+        close += [known for known in _NAMES if key in known]
+        close += [starts[start] for start in difflib.get_close_matches(key, starts, cutoff=0.8)]
     names = list(dict.fromkeys(_NAMES[known] for known in close))[:4]
     if not names:
         return ""

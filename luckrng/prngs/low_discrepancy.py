@@ -1,5 +1,6 @@
 """Sequences that are made to be more even than chance: what unlucky looks like."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,19 +11,20 @@ from luckrng.prngs.base import Generator, KernelStream, Stream, Words
 
 _BITS = 53  # Every value over 2^53 is then a double, exactly.
 _SEED_BITS = 48
+_LAST_INDEX = 2**50  # Its digits fit in 53 bits, in any of the bases.
 
 
 @kernel
 def _fill(out: Words, words: Words, bases: Words, digits: Words) -> None:
     """`words` is the point's index, and which of its coordinates comes next."""
     dimensions = bases.size
-    index, first = int64(words[0] % uint64(2**_BITS)), int64(words[1] % uint64(dimensions))
+    index, first = int64(words[0] % uint64(_LAST_INDEX)), int64(words[1] % uint64(dimensions))
     for axis in range(dimensions):
         base = int64(bases[axis])
         rest = index + (axis < first)
         # The coordinate is mirrored / scale. Keep the index's digits, to count without dividing.
-        mirrored, scale, places = 0, 1, 0
-        while scale <= 2**62 // base:
+        mirrored, scale, places = int64(0), int64(1), 0
+        while scale * base <= 2**_BITS:
             digit = rest % base
             rest //= base
             digits[places] = digit
@@ -32,7 +34,8 @@ def _fill(out: Words, words: Words, bases: Words, digits: Words) -> None:
         for place in range(1, places):
             weights[place] = int64(weights[place - 1]) // base
         for n in range((axis - first) % dimensions, out.size, dimensions):
-            out[n] = min(int64(mirrored / scale * 2.0**_BITS), 2**_BITS - 1)
+            # Rounding up keeps 1/5 in the cell that starts at 1/5.
+            out[n] = math.ceil(mirrored / scale * 2.0**_BITS)
             place = 0
             while int64(digits[place]) == base - 1:
                 digits[place] = 0

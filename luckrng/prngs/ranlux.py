@@ -22,7 +22,7 @@ def _fill(out: Words, words: Words, x: Words, stride: uint64) -> None:
     Two values are one 48-bit digit of x[n] = x[n-5] - x[n-12] - borrow, which halves the steps.
     """
     long, short, one = uint64(_LONG // 2), uint64(_SHORT // 2), uint64(1)
-    used, borrow = min(int64(words[_USED]) & 31, _LONG), -int64(words[_BORROW])
+    used, borrow = min(int(words[_USED] & uint64(31)), _LONG), -int64(words[_BORROW])
     for position in range(out.size):
         if used == _LONG:
             for k in range(_LONG // 2):

@@ -45,7 +45,8 @@ def write_fractions(values: NDArray[np.float64], text: NDArray[np.uint8]) -> int
             high = high * 10 + (low >> 48)
             digit, high, low = high >> 48, high & _LIMB, low & _LIMB
             text[at] = _ZERO + digit
-            significant += significant > 0 or digit > 0
+            if significant or digit:
+                significant += 1
             if significant == _SIGNIFICANT or not high | low:
                 break
             at += one
