@@ -20,13 +20,17 @@ static u64 sfc32(int turn) { return sfc(32, 9, 3, turn); }
 static u64 sfc64(int turn) { return sfc(64, 11, 3, turn); }
 
 /* SFC without its two shifts. */
-static u64 sfc_unshifted(int width) {
+static inline u64 sfc_unshifted(int width, int turn) {
     u64 word = state64[0] + state64[1] + position;
     state64[0] = state64[1];
     state64[1] = state64[2];
-    state64[2] = rotate(state64[2], width * 3 / 8, width) + word;
+    state64[2] = rotate(state64[2], turn, width) + word;
     return word;
 }
+
+static u64 sfc16_unshifted(int turn) { return sfc_unshifted(16, turn); }
+
+static u64 sfc32_unshifted(int turn) { return sfc_unshifted(32, turn); }
 
 /* Jenkins's small fast generator. */
 static inline u64 jsf(int width, int first_turn, int second_turn) {
@@ -88,18 +92,20 @@ static u64 xabc8(int unused) {
 
 const Stream chaotic_streams[] = {
     {FLAWED, "sfc8", 8, sfc8},
-    {FLAWED, "sfc16_turn1", 16, sfc16, 1},
+    {FLAWED, "sfc16_turn0", 16, sfc16, 0},
     {FLAWED, "sfc32_turn0", 32, sfc32, 0},
     {FLAWED, "sfc64_turn1", 64, sfc64, 1},
-    {FLAWED, "sfc16_unshifted", 16, sfc_unshifted, 16},
-    {FLAWED, "sfc32_unshifted", 32, sfc_unshifted, 32},
+    {FLAWED, "sfc16_unshifted", 16, sfc16_unshifted, 8},
+    {FLAWED, "sfc32_unshifted", 32, sfc32_unshifted, 16},
     {FLAWED, "jsf8", 8, jsf8},
     {FLAWED, "jsf16", 16, jsf16},
-    {FLAWED, "jsf32_one_turn", 32, jsf32_one_turn, 27},
-    {FLAWED, "jsf64_one_turn", 64, jsf64_one_turn, 11},
+    {FLAWED, "jsf32_one_turn", 32, jsf32_one_turn, 1},
+    {FLAWED, "jsf64_one_turn", 64, jsf64_one_turn, 1},
     {FLAWED, "romu_mono32", 16, romu_mono32},
     {FLAWED, "romu_duo32_times9", 32, romu_duo32, 9},
+    {FLAWED, "romu_duo64_times1", 64, romu_duo64, 1},
     {FLAWED, "romu_duo64_times5", 64, romu_duo64, 5},
+    {FLAWED, "arx_pair16", 16, arx_pair, 16},
     {FLAWED, "arx_pair32", 32, arx_pair, 32},
     {FLAWED, "arx_pair64", 64, arx_pair, 64},
     {FLAWED, "arx_triple16", 16, arx_triple, 16},

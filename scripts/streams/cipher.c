@@ -186,7 +186,9 @@ static inline u8 rc4_symbol(int width, u64 key_life) {
     static unsigned i, j;
     const unsigned size = 1 << width;
     if (left-- == 0) {
-        u64 key[2] = {noise(), noise()};
+        u64 key[2];
+        key[0] = noise();
+        key[1] = noise();
         for (i = 0; i < size; i++)
             box[i] = i;
         for (i = j = 0; i < size; i++) {
@@ -218,15 +220,16 @@ const Stream cipher_streams[] = {
     {FLAWED, "philox4", 32, philox, 4},
     {FLAWED, "philox5", 32, philox, 5},
     {FLAWED, "threefry8", 64, threefry, 8},
+    {FLAWED, "threefry9", 64, threefry, 9},
     {FLAWED, "threefry10", 64, threefry, 10},
     {FLAWED, "tea4", 64, tea, 4},
     {FLAWED, "xtea4", 64, xtea, 4},
-    {FLAWED, "speck7", 64, speck, 7},
-    {FLAWED, "speck8", 64, speck, 8},
+    {FLAWED, "speck5", 64, speck, 5},
+    {FLAWED, "speck6", 64, speck, 6},
     {FLAWED, "aes2", 32, aes, 2},
     {FLAWED, "aes3", 32, aes, 3},
     {FLAWED, "rc4", 8, rc4, 63},
-    {FLAWED, "rc4_rekeyed", 8, rc4, 7},
+    {FLAWED, "rc4_rekeyed", 8, rc4, 3},
     {FLAWED, "rc4_nibbles", 8, rc4_nibbles},
     {GOOD, "chacha12", 32, chacha, 12},
     {0},

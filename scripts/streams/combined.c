@@ -79,7 +79,7 @@ const Stream combined_streams[] = {
     {FLAWED, "ran1_hi16", 16, ran1, 16},
     {FLAWED, "shuffled_69069", 32, shuffled_69069, 32},
     {FLAWED, "shuffled_69069_hi16", 16, shuffled_69069_hi16, 16},
-    {FLAWED, "shuffled_xorshift32", 32, shuffled_xorshift32, 8},
+    {FLAWED, "shuffled_xorshift32", 32, shuffled_xorshift32, 2},
     {FLAWED, "shuffled_java", 32, shuffled_java, 16},
     {FLAWED, "shuffled_lfib17", 32, shuffled_lfib17, 4},
     {FLAWED, "super_duper", 32, super_duper, 0},

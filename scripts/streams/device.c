@@ -21,7 +21,10 @@ static u64 biased_word(double bias) {
 
 static u64 biased(int rarity) { return biased_word(1.0 / rarity); }
 
-static u64 one_bit_biased(int rarity) { return noise() | (u64)chance(2.0 / rarity) << 21; }
+static u64 one_bit_biased(int rarity) {
+    u64 word = noise();
+    return chance(2.0 / rarity) ? with_bit(word, 21, 1) : word;
+}
 
 /* The bias swings to and fro, and averages zero. */
 static u64 swinging_bias(double amplitude, double period) {
@@ -85,7 +88,9 @@ static u64 parity_bit(int unused) {
 
 static u64 copy_across(int lag, int from, int to, int rarity) {
     u64 word = noise();
-    return PAST(state64, 0) = one_in(rarity) ? with_bit(word, to, PAST(state64, lag) >> from) : word;
+    if (one_in(rarity))
+        word = with_bit(word, to, PAST(state64, lag) >> from);
+    return PAST(state64, 0) = word;
 }
 
 static u64 bit_held(int rarity) { return copy_across(1, 0, 0, rarity); }
@@ -113,7 +118,7 @@ static u64 never_twice(int width) {
 /* Now and then `length` words are sent again, from `distance` words back. */
 static u64 replay(int length, int distance, int rarity) {
     static int left;
-    if (position % length == 0 && one_in(rarity))
+    if (position >= (u64)distance && position % length == 0 && one_in(rarity))
         left = length;
     if (left == 0)
         return PAST(state64, 0) = noise();
@@ -152,30 +157,30 @@ const Stream device_streams[] = {
     {FLAWED, "bias_1e3", 64, biased, 1000},
     {FLAWED, "bias_2e4", 64, biased, 5000},
     {FLAWED, "one_bit_biased", 32, one_bit_biased, 200},
-    {FLAWED, "drift_slow", 64, slow_drift, 2000},
+    {FLAWED, "drift_slow", 64, slow_drift, 1000},
     {FLAWED, "drift_wandering", 32, wandering_bias, 1000},
     {FLAWED, "hum", 64, hum, 300},
-    {FLAWED, "clock_spike", 8, clock_spike, 1000},
-    {FLAWED, "crosstalk", 16, crosstalk, 10},
-    {FLAWED, "markov_sticky", 64, sticky_bits, 1000},
-    {FLAWED, "markov_alternating", 64, alternating_bits, 2000},
+    {FLAWED, "clock_spike", 8, clock_spike, 200},
+    {FLAWED, "crosstalk", 16, crosstalk, 4},
+    {FLAWED, "markov_sticky", 64, sticky_bits, 300},
+    {FLAWED, "markov_alternating", 64, alternating_bits, 200},
     {FLAWED, "stuck_bit", 64, stuck_bit, 37},
-    {FLAWED, "stuck_at_times", 32, stuck_at_times, 4096},
+    {FLAWED, "stuck_at_times", 32, stuck_at_times, 32768},
     {FLAWED, "copied_bit", 64, copied_bit, 1},
     {FLAWED, "copied_bit_rarely", 16, copied_neighbour_bit, 100},
     {FLAWED, "parity_bit", 32, parity_bit},
-    {FLAWED, "bit_held", 32, bit_held, 200},
+    {FLAWED, "bit_held", 32, bit_held, 30},
     {FLAWED, "bit_from_last_word", 32, bit_from_last_word, 10},
     {FLAWED, "bit_from_far_word", 32, bit_from_far_word, 100},
     {FLAWED, "zeros_1e4", 64, zero_dropouts, 10000},
     {FLAWED, "zeros_1e5", 32, zero_dropouts, 100000},
     {FLAWED, "ones_bytes", 8, ones_dropouts, 5000},
     {FLAWED, "stale_words", 32, stale_reads, 20000},
-    {FLAWED, "stale_bytes", 8, stale_reads, 3000},
+    {FLAWED, "stale_bytes", 8, stale_reads, 1000},
     {FLAWED, "never_twice16", 16, never_twice, 16},
     {FLAWED, "replayed_packet", 64, replayed_packet, 2000},
     {FLAWED, "replayed_page", 64, replayed_page, 100},
-    {FLAWED, "replayed_odd_offset", 8, replayed_bytes, 200},
+    {FLAWED, "replayed_odd_offset", 8, replayed_bytes, 100},
     {FLAWED, "looped_8mib", 64, looped, 20},
     {FLAWED, "late_bias", 64, late_bias, 40},
     {FLAWED, "late_stuck_bit", 32, late_stuck_bit, 100},

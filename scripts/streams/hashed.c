@@ -3,7 +3,7 @@
 
 static u64 splitmix64(int unused) { return mix64(state64[0] += GOLDEN64); }
 
-/* SplitMix64 with an increment of one bit. */
+/* SplitMix64 with an increment that has only two bits set. */
 static u64 splitmix64_sparse_gamma(int bit) { return mix64(state64[0] += 1ull << bit | 1); }
 
 /* The finaliser of MurmurHash3. */
@@ -101,9 +101,10 @@ static u64 squares(int rounds) {
 const Stream hashed_streams[] = {
     {FLAWED, "splitmix32", 32, splitmix32},
     {FLAWED, "splitmix64_gamma3", 64, splitmix64_sparse_gamma, 1},
-    {FLAWED, "splitmix64_gamma2e40", 64, splitmix64_sparse_gamma, 40},
+    {FLAWED, "splitmix64_sparse_gamma", 64, splitmix64_sparse_gamma, 40},
     {FLAWED, "murmur32_counter", 32, murmur32_counter, 1},
     {FLAWED, "murmur64_counter", 64, murmur64_counter, 1},
+    {FLAWED, "murmur64_stride", 64, murmur64_counter, 1 << 16},
     {FLAWED, "one_round32", 32, one_round32},
     {FLAWED, "one_round64", 64, one_round64, 0},
     {FLAWED, "one_round64_hi32", 32, one_round64, 32},
@@ -115,6 +116,7 @@ const Stream hashed_streams[] = {
     {FLAWED, "crc32_weyl", 32, crc32_weyl},
     {FLAWED, "middle_square", 32, middle_square},
     {FLAWED, "middle_square_weyl32", 16, middle_square_weyl32},
+    {FLAWED, "squares1", 32, squares, 1},
     {FLAWED, "squares2", 32, squares, 2},
     {GOOD, "splitmix64", 64, splitmix64},
     {0},

@@ -4,8 +4,7 @@
 /* The short lag that makes a primitive trinomial with a long one. */
 static int short_lag(int lag) {
     static const short partners[] = {
-        [7] = 3,    [17] = 5,    [31] = 3,    [55] = 24,    [127] = 97,
-        [250] = 103, [521] = 168, [607] = 273, [1279] = 418,
+        [7] = 3, [17] = 5, [31] = 3, [55] = 24, [127] = 97, [250] = 103, [521] = 168, [607] = 273,
     };
     return partners[lag];
 }
@@ -108,14 +107,17 @@ const Stream lagged_streams[] = {
     {FLAWED, "lfib17_hi16", 16, additive_hi16, 17},
     {FLAWED, "lfib55_hi16", 16, additive_hi16, 55},
     {FLAWED, "lfib55_weyl", 32, additive_weyl, 55},
+    {FLAWED, "lfib7_weyl_hi32", 32, additive_weyl_hi32, 7},
     {FLAWED, "lfib31_weyl_hi32", 32, additive_weyl_hi32, 31},
     {FLAWED, "lfib127_folded_weyl", 32, additive_folded_weyl, 127},
     {FLAWED, "lfib_4tap", 32, additive_four_taps, 0},
     {FLAWED, "lfib_4tap_hi32", 32, additive_four_taps, 32},
     {FLAWED, "r250", 32, exclusive_or, 250},
+    {FLAWED, "r127_weyl", 32, exclusive_or_weyl, 127},
     {FLAWED, "r521_weyl", 32, exclusive_or_weyl, 521},
     {FLAWED, "gfsr4", 32, gfsr4},
     {FLAWED, "lfib55_product", 32, multiplicative, 55},
+    {FLAWED, "lfib7_product_hi16", 16, multiplicative_hi16, 7},
     {FLAWED, "lfib17_product_hi16", 16, multiplicative_hi16, 17},
     {FLAWED, "ranrot_a17", 32, ranrot_a, 17},
     {FLAWED, "ranrot_b7", 32, ranrot_b, 7},
