@@ -1,110 +1,103 @@
-"""The `luckrng` command: finds the subcommand, and gives every failure its exit status."""
+"""The `luckrng` command, which gives every failure its exit status and its reports.
 
-import contextlib
-import importlib
+Python exits with 1 on an uncaught exception, and 1 means a conviction. So nothing outside the
+standard library is imported until its failure can be caught.
+"""
+
 import itertools
 import os
+import signal
 import sys
-from typing import Any
 
-import click
-
-from luckrng.cli.output import discard_stdout, write_report
-from luckrng.errors import LuckError
-from luckrng.result import EXIT_ERROR, EXIT_INTERRUPTED, Result
-from luckrng.version import __version__
-
-# Each is a module of this package with a click command named `command`.
-COMMANDS = (
-    "test",
-    "seeds",
-    "samples",
-    "generate",
-    "list",
-    "classic",
-    "summarize",
-    "luck",
-    "theory",
-    "table3",
+from luckrng.cli.first_run import announce_compiling
+from luckrng.cli.report_paths import is_input, may_be_capture, words_of
+from luckrng.cli.writing import (
+    ShownError,
+    UndeliveredError,
+    complain,
+    discard,
+    explain,
+    remove_stale,
+    write_report,
 )
+from luckrng.result import EXIT_ERROR, EXIT_INTERRUPTED, Result, exit_status
+
+# In order of precedence, where two name one path.
+_REPORT_FLAGS = ("--json", "--junit", "--html")
 
 
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        command: click.Command = importlib.import_module(f"luckrng.cli.{cmd_name}").command
-        return command
-
-    def invoke(self, ctx: click.Context) -> Any:
+def main() -> None:
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    announce_compiling()
+    try:
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:  # while a failure was being reported
+        status = EXIT_INTERRUPTED
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_DFL)
+    for stream in filter(None, (sys.stdout, sys.stderr)):
         try:
-            return super().invoke(ctx)
-        except BrokenPipeError as error:
-            # Left to click, this would exit with 1, which means a conviction.
-            discard_stdout()
-            raise LuckError("The output was closed before the command finished.") from error
-
-
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="luckrng")
-def cli() -> None:
-    """Find out whether a random number generator is broken, and how.
-
-    \b
-    Example:
-      luckrng test -g randu
-    """
+            stream.flush()
+        except OSError:
+            discard(stream)
+    sys.exit(status)
 
 
 def run(arguments: list[str]) -> int:
     """Run a command line and return its exit status. Only a conviction gives 1."""
     try:
-        return int(cli.main(arguments, prog_name="luckrng", standalone_mode=False) or 0)
-    except (click.Abort, KeyboardInterrupt):
-        return EXIT_INTERRUPTED
-    except SystemExit as leaving:  # click's own, after shell completion or a closed pipe
-        return EXIT_ERROR if leaving.code else 0
-    except click.ClickException as error:
-        message = error.format_message()
-        with contextlib.suppress(OSError):
-            error.show()
-    except Exception as error:
-        if os.environ.get("LUCKRNG_DEBUG"):
-            import traceback
+        from luckrng.cli.commands import dispatch
 
-            traceback.print_exc()
-        message = _complain(error)
-    _report_failure(arguments, message)
-    return EXIT_ERROR
+        return dispatch(arguments)
+    except KeyboardInterrupt:
+        result = Result("luckrng", "insufficient", diagnosis="Interrupted.", stopped="interrupted")
+    except BaseException as error:  # A panic in a compiled library is no Exception.
+        result = Result.failure("luckrng", explain(error))
+        if not isinstance(error, ShownError):
+            complain(str(result.diagnosis))
+        if isinstance(error, UndeliveredError):
+            return EXIT_ERROR
+    _report_failure(arguments, result)
+    return exit_status([result])
 
 
-def _complain(error: Exception) -> str:
-    from luckrng.report.text import printable
-
-    message = str(error)
-    if not isinstance(error, LuckError | OSError):
-        message = (
-            f"Internal error ({type(error).__name__}: {error}). "
-            "Please report it; LUCKRNG_DEBUG=1 shows where it happened."
-        )
-    with contextlib.suppress(OSError):
-        click.echo("Error: " + "\n".join(map(printable, message.split("\n"))), err=True)
-    return message
-
-
-def _report_failure(arguments: list[str], message: str) -> None:
+def _report_failure(arguments: list[str], result: Result) -> None:
     """Write the reports even if the options did not parse: a stale one could pass a gate."""
-    from luckrng.report.json_report import render_json
+    reports, others = _named_paths(arguments)
+    for path, flag in {reports[f]: f for f in reversed(_REPORT_FLAGS) if f in reports}.items():
+        if is_input(path, others) or may_be_capture(path):
+            continue
+        try:
+            write_report(path, _rendered(flag, result, arguments))
+        except Exception:
+            remove_stale(path)
 
-    words = [part for word in arguments for part in word.split("=", word.startswith("--"))]
-    for flag, path in itertools.pairwise(words):
-        if flag == "--json" and not path.startswith("--"):
-            with contextlib.suppress(LuckError, OSError):
-                write_report(path, render_json([Result.failure("luckrng", message)]))
+
+def _named_paths(arguments: list[str]) -> tuple[dict[str, str], list[str]]:
+    """The reports by flag, and all else on the command line that could be a file."""
+    end = arguments.index("--") if "--" in arguments else len(arguments)
+    words = [part for word in arguments[:end] for part in word.split("=", word.startswith("--"))]
+    reports, others = {}, arguments[end:]
+    for flag, word in itertools.pairwise(words):
+        if flag in _REPORT_FLAGS and word and not word.startswith("--"):
+            reports[flag] = word
+        else:
+            others += words_of(word) if flag == "--exec" else [word]
+    return reports, others
 
 
-def main() -> None:
-    sys.exit(run(sys.argv[1:]))
+def _rendered(flag: str, result: Result, arguments: list[str]) -> str:
+    if flag == "--json":
+        from luckrng.report.json_report import render_json
+
+        return render_json([result])
+    if flag == "--junit":
+        from luckrng.report.junit import render_junit
+
+        return render_junit([result])
+    from luckrng.report.html.page import render_html
+    from luckrng.report.html.verdicts import verdicts_page
+
+    return render_html(verdicts_page([result]), arguments)

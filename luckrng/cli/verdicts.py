@@ -5,14 +5,18 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from luckrng.cli.options import Positive, stacked
-from luckrng.cli.output import json_option, report_option, write_report, write_stdout
+from luckrng.cli.output import json_option, junit_option, publish
+from luckrng.cli.writing import complain
 from luckrng.errors import LuckError
 from luckrng.result import Result, exit_status
+
+if TYPE_CHECKING:
+    from luckrng.report.html.page import Page
 
 rule_options = stacked(
     click.option("--limit", type=Positive(), help="Convict only beyond this |z_L|.  [default: 10]"),
@@ -26,7 +30,7 @@ rule_options = stacked(
 
 report_options = stacked(
     json_option,
-    report_option("junit", "Write a JUnit XML report."),
+    junit_option,
     click.option("-v", "--verbose", is_flag=True, help="List every check with its z_L."),
 )
 
@@ -50,22 +54,27 @@ def interruptible() -> Iterator[Callable[[], bool]]:
 
 
 def report_verdicts(
-    results: Sequence[Result], *, verbose: bool, json_path: str | None, junit_path: str | None
+    results: Sequence[Result],
+    *,
+    verbose: bool,
+    json_path: str | None,
+    junit_path: str | None,
+    html_path: str | None = None,
 ) -> int:
     """Print and write the results, and return the exit status."""
-    from luckrng.report.json_report import render_json
     from luckrng.report.terminal import show_results
-    from luckrng.report.text import printable, rendered
 
-    if "-" not in (json_path, junit_path):
-        write_stdout(rendered(show_results(results, verbose=verbose)))
-    for result in results:
-        if result.outcome == "error":
-            lines = map(printable, str(result.diagnosis).split("\n"))
-            with contextlib.suppress(OSError):
-                print("Error: " + "\n".join(lines), file=sys.stderr)
-    if json_path:
-        write_report(json_path, render_json(results))
+    def page() -> "Page":
+        from luckrng.report.html.verdicts import verdicts_page
+
+        return verdicts_page(results)
+
+    shown = show_results(results, verbose=verbose)
+    try:
+        publish(results, shown, json_path, junit_path=junit_path, html_path=html_path, page=page)
+    finally:
+        for message in dict.fromkeys(r.diagnosis for r in results if r.outcome == "error"):
+            complain(str(message))
     return exit_status(results)
 
 

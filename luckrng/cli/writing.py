@@ -1,0 +1,85 @@
+"""Writing to the standard streams and to report files, with the standard library alone."""
+
+import contextlib
+import os
+import sys
+from typing import TextIO
+
+from luckrng.errors import LuckError
+from luckrng.files import replacing
+
+
+class ShownError(LuckError):
+    """A command line that did not parse. It has been shown already, with the usage."""
+
+
+class UndeliveredError(LuckError):
+    """The work is done and its reports stand, except for those that the message names."""
+
+
+def write_report(path: str, text: str) -> None:
+    if path == "-":
+        write_stdout(text)
+        return
+    with replacing(path) as file:
+        file.write(text.encode("utf-8", "backslashreplace"))
+
+
+def remove_stale(path: str) -> None:
+    """Take away an earlier run's report that could not be replaced: it could pass a gate."""
+    if path != "-" and not path.startswith(("/dev/", "/proc/")) and os.path.isfile(path):
+        with contextlib.suppress(OSError):
+            os.unlink(path)
+
+
+def write_stdout(text: str) -> None:
+    """A reader that has gone away does not change the exit status."""
+    if sys.stdout is None:
+        return
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        discard_stdout()
+    except OSError as error:
+        discard_stdout()
+        raise LuckError(f"Cannot write to standard output: {error.strerror}.") from error
+
+
+def write_stderr(text: str) -> None:
+    with contextlib.suppress(OSError):
+        sys.stderr.write(text)
+        sys.stderr.flush()
+
+
+def complain(message: str) -> None:
+    """Print an error. Its text may come from a file, so control characters are spelt out."""
+    spelt = (c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
+    write_stderr(f"Error: {''.join(spelt)}\n")
+
+
+def explain(error: BaseException) -> str:
+    """The message for any exception. One that users are not meant to see is called a bug."""
+    if os.environ.get("LUCKRNG_DEBUG"):
+        import traceback
+
+        write_stderr("".join(traceback.format_exception(error)))
+    if isinstance(error, LuckError | OSError):
+        return str(error)
+    if isinstance(error, ImportError):
+        return f"The installation is broken ({error}). Install luckrng again in a fresh venv."
+    return (
+        f"Internal error ({type(error).__name__}: {error}). "
+        "Please report it; LUCKRNG_DEBUG=1 shows where it happened."
+    )
+
+
+def discard_stdout() -> None:
+    discard(sys.stdout)
+
+
+def discard(stream: TextIO) -> None:
+    """Keep the interpreter's last flush from failing, which would change the exit status."""
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
