@@ -1,5 +1,6 @@
 """Testing a source from Python."""
 
+from numbers import Integral, Real
 from typing import Any
 
 from luckrng.engine.run import run_test
@@ -34,6 +35,8 @@ def test(
     callable that returns them, a `random.Random` or a NumPy generator. The options are the
     command's flags; `range` is (lowest, highest). Raises LuckError where the command exits 2.
     """
+    _require(Real, "a number", trials=trials, max_bytes=max_bytes, limit=limit, alpha=alpha)
+    _require(Integral, "a whole number", bits=bits, threads=threads)
     settings = Settings.chosen(
         battery=battery,
         trials=trials,
@@ -43,7 +46,8 @@ def test(
         threads=threads,
     )
     column = None if column is None else str(column)
-    reading = InputOptions(format, bits, range, endian, bit_order, column, timeout)
+    bits = None if bits is None else int(bits)
+    reading = InputOptions(format, bits, _ends(range), endian, bit_order, column, timeout)
     _check(reading)
     result = run_test(source, reading, settings)
     if result.outcome == "error":
@@ -74,6 +78,22 @@ def _check(reading: InputOptions) -> None:
             raise LuckError(f"{name} must be one of {', '.join(allowed)}, not {given!r}.")
     if reading.bits is not None and not 1 <= reading.bits <= 64:
         raise LuckError(f"bits must be from 1 to 64, not {reading.bits!r}.")
-    span = reading.range
-    if span is not None and not (isinstance(span, tuple | list) and len(span) == 2):
+    _require(Real, "a number", timeout=reading.timeout)
+    if reading.timeout is not None and not reading.timeout > 0:
+        raise LuckError(f"timeout must be above 0, not {reading.timeout!r}.")
+
+
+def _require(kind: type, wanted: str, **options: Any) -> None:
+    for name, given in options.items():
+        if given is not None and (isinstance(given, bool) or not isinstance(given, kind)):
+            raise LuckError(f"{name} must be {wanted}, not {given!r}.")
+
+
+def _ends(span: Any) -> tuple[int, int] | None:
+    """As Python's own integers: NumPy's would overflow on a 64-bit range."""
+    if span is None:
+        return None
+    pair = isinstance(span, tuple | list) and len(span) == 2
+    if not (pair and all(isinstance(end, Integral) for end in span) and span[0] <= span[1]):
         raise LuckError(f"range must be (lowest, highest), both included, not {span!r}.")
+    return int(span[0]), int(span[1])

@@ -1,16 +1,22 @@
 """`luckrng table3`."""
 
+from typing import TYPE_CHECKING
+
 import click
 
-from luckrng.cli.output import json_option, publish
+from luckrng.cli.output import html_option, json_option, publish
 from luckrng.cli.verdicts import interruptible
 from luckrng.result import EXIT_INTERRUPTED
+
+if TYPE_CHECKING:
+    from luckrng.report.html.page import Page
 
 
 @click.command("table3", short_help="Rerun Table 3 of MacEvoy's paper, and compare.")
 @click.option("--seed", type=int, default=1, metavar="N", help="The seed.  [default: 1]")
 @json_option
-def command(seed: int, json_path: str | None) -> int:
+@html_option
+def command(seed: int, json_path: str | None, html_path: str | None) -> int:
     """Rerun Table 3 of MacEvoy's paper Luck.
 
     For each generator: the published row, the result of the paper's protocol, and the verdict of
@@ -25,5 +31,11 @@ def command(seed: int, json_path: str | None) -> int:
         from luckrng.studies.table3 import table3
 
         rows = list(table3(seed, interrupted))
-        publish(rows, show_table3(rows, seed), json_path)
+
+        def page() -> "Page":
+            from luckrng.report.html.table3 import table3_page
+
+            return table3_page(rows, seed)
+
+        publish(rows, show_table3(rows, seed), json_path, html_path=html_path, page=page)
         return EXIT_INTERRUPTED if interrupted() else 0

@@ -22,12 +22,17 @@ def show_table3(rows: Sequence[Table3Row], seed: int) -> Iterator[RenderableType
     cells: list[list[str | Text]] = [
         [
             row.source,
-            *map(_cell, (row.published, row.protocol, row.true_range)),
+            _cell(row.published),
+            _cell(row.protocol),
+            _cell(row.true_range),
             row.true_range.check or "",
         ]
         for row in rows
     ]
-    yield table(HEADINGS, cells)
+    # Counts bring their own margin, which lets the table fit 80 columns.
+    drawn = table([f"{h:^17}" if h in LEGEND else h for h in HEADINGS], cells)
+    drawn.padding = (0, 1, 0, 0)
+    yield drawn
     yield Text()
     for heading, meaning in LEGEND.items():
         yield Text.assemble((heading, "bold"), ": ", meaning)

@@ -1,9 +1,10 @@
 """Verdicts on the terminal: a row for each source, then what was read and found."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich.console import RenderableType
 from rich.padding import Padding
+from rich.table import Table
 from rich.text import Text
 
 from luckrng.report.text import luck_text, outcome_text, power_of_ten, printable, size_text, table
@@ -17,24 +18,34 @@ STOPS = {
     "interrupted": "interrupted",
     "error": "stopped at an error",
 }
+HEADINGS = ("Generator", "Trials", "Outcome", "Normal luck", "z_L", "Found by")
+CHECK_HEADINGS = ("Check", "z_L", "Outcome", "Most extreme statistic")
+_MOST_TOLD_IN_FULL = 8
 
 
 def show_results(results: Sequence[Result], *, verbose: bool = False) -> Iterator[RenderableType]:
-    headings = ("Generator", "Trials", "Outcome", "Normal luck", "z_L", "Found by")
-    yield table(headings, map(_row, results), numeric=("Trials", "z_L"))
+    yield _table(HEADINGS, map(result_cells, results))
     # In a long sweep the rows say all that there is to say of the sources that passed.
-    brief = len(results) > 8 and not verbose
+    brief = len(results) > _MOST_TOLD_IN_FULL and not verbose
     for result in results:
-        if result.outcome == "error" or (brief and result.outcome == "normal"):
+        passed = result.outcome == "normal" and result.stopped != "interrupted"
+        if result.outcome == "error" or (brief and passed):
             continue
         yield Text()
         yield Text.assemble((printable(result.source), "bold"), ": ", outcome_text(result.outcome))
-        for paragraph in paragraphs(result):
-            yield Padding(Text(printable(paragraph)), (0, 0, 0, 2), expand=False)
+        for line in "\n".join(paragraphs(result)).split("\n"):
+            yield Padding(Text(printable(line)), (0, 0, 0, 2), expand=False)
         if verbose and result.checks:
-            headings = ("Check", "z_L", "Outcome", "Most extreme statistic")
-            checks = table(headings, map(_check_row, result.checks), numeric=("z_L",))
+            checks = _table(CHECK_HEADINGS, map(check_cells, result.checks))
             yield Padding(checks, (1, 0, 0, 2), expand=False)
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    styled = [
+        [outcome_text(c) if h == "Outcome" else c for h, c in zip(headings, row, strict=True)]
+        for row in rows
+    ]
+    return table(headings, styled, numeric=("Trials", "z_L"))
 
 
 def paragraphs(result: Result) -> list[str]:
@@ -71,20 +82,21 @@ def _stop(result: Result) -> str:
     return "was interrupted" if result.stopped == "interrupted" else STOPS[result.stopped]
 
 
-def _row(result: Result) -> list[str | Text]:
+def result_cells(result: Result) -> list[str]:
+    """A source's row, under HEADINGS."""
     luck = z_l = ""
     if result.z_l is not None and result.normal_luck is not None and result.log10_tail is not None:
         luck, z_l = luck_text(result.normal_luck, result.log10_tail), z_l_text(result.z_l)
-    outcome = outcome_text(result.outcome)
-    return [result.source, f"{result.trials:,}", outcome, luck, z_l, result.check or ""]
+    return [result.source, f"{result.trials:,}", result.outcome, luck, z_l, result.check or ""]
 
 
 def z_l_text(z_l: float) -> str:
     return f"{z_l:.2f}" if abs(z_l) < 10 else f"{z_l:,.1f}"
 
 
-def _check_row(check: CheckResult) -> list[str | Text]:
+def check_cells(check: CheckResult) -> list[str]:
+    """A check's row, under CHECK_HEADINGS."""
     if check.z_l is None:
-        return [check.name, "", outcome_text(check.outcome), "lacked data"]
+        return [check.name, "", check.outcome, "lacked data"]
     about = check.diagnosis or check.statistic or ""
-    return [check.name, z_l_text(check.z_l), outcome_text(check.outcome), about]
+    return [check.name, z_l_text(check.z_l), check.outcome, about]

@@ -1,0 +1,115 @@
+"""The charts of a verdict."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from luckrng.report.html.drawing import COLOURS, Chart, chart
+from luckrng.report.text import printable, size_text
+from luckrng.result import Picture, Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_USUAL_LIMIT = 10.0
+
+
+def history_chart(result: Result, colours: Mapping[str, str]) -> Chart:
+    """z_L against the data read, a line for each check that has a history."""
+    limit = result.settings.get("limit") or _USUAL_LIMIT
+    checks = [check for check in result.checks if check.history]
+
+    def draw(axes: "Axes") -> None:
+        axes.axhspan(-limit, limit, color=COLOURS["good"], alpha=0.06, linewidth=0)
+        axes.axhline(0, color=COLOURS["rule"], linewidth=0.8)
+        for level in (-limit, limit):
+            axes.axhline(level, color=COLOURS["bad"], linewidth=0.8, linestyle=(0, (4, 3)))
+        for check in checks:
+            leading = check.name == result.check
+            axes.plot(
+                *zip(*check.history, strict=True),
+                color=COLOURS[colours[check.name]],
+                linewidth=2 if leading else 1.1,
+                marker="o",
+                markersize=5.5 if leading else 3,
+                markevery=[-1],
+                zorder=4 if leading else 3,
+            )
+        positions, levels = zip(*(point for c in checks for point in c.history), strict=True)
+        _size_axis(axes, min(positions), max(positions))
+        _z_l_axis(axes, limit, min(levels), max(levels))
+
+    caption = f"Each check's most extreme statistic. Above +{limit:g} is lucky, below −{limit:g} "
+    return chart("z_L as the data came in", draw, caption + "unlucky, once the evidence agrees.")
+
+
+def _size_axis(axes: "Axes", first: float, last: float) -> None:
+    low, high = math.floor(math.log10(max(first, 1))), math.log10(max(last, 1))
+    top = max(high + 0.15, low + 1.1)
+    axes.set_xscale("log")
+    decades = [10**power for power in range(low, int(top) + 1, int(top - low) // 7 + 1)]
+    axes.set_xticks(decades, [size_text(decade) for decade in decades])
+    axes.set(xlim=(10.0**low, 10**top), xlabel="data read")
+    axes.minorticks_off()
+
+
+def _z_l_axis(axes: "Axes", limit: float, lowest: float, highest: float) -> None:
+    ticks = [-limit, 0, limit]
+    reach = max(-lowest, highest)
+    margin = 1.15
+    if reach > 3 * limit:
+        # Linear between the lines and logarithmic beyond, or one check would flatten the rest.
+        axes.set_yscale("symlog", linthresh=limit)
+        far = [limit * 10**power for power in range(1, int(math.log10(reach / limit)) + 1)]
+        ticks += [tick for size in far for tick in (-size, size)]
+        margin = 1.6
+    axes.set_yticks(ticks, [f"{tick:+,g}".replace("-", "−") if tick else "0" for tick in ticks])
+    axes.set(ylim=(margin * min(lowest, -limit), margin * max(highest, limit)), ylabel="z_L")
+    axes.minorticks_off()
+
+
+def bias_chart(result: Result) -> Chart:
+    """The share of ones at each bit position, against the scatter of a fair bit."""
+    shares = [100 * share for share in result.ones_by_bit]
+    # A check may stop inside a block, all of which the counts cover.
+    counted = max([result.bytes, *(c.history[-1][0] for c in result.checks if c.history)])
+    scatter = min(3 * 50 / math.sqrt(max(8 * counted / len(shares), 1)), 50)
+
+    def draw(axes: "Axes") -> None:
+        axes.axhspan(50 - scatter, 50 + scatter, color=COLOURS["good"], alpha=0.08, linewidth=0)
+        axes.axhline(50, color=COLOURS["faint"], linewidth=0.6)
+        excess = [share - 50 for share in shares]
+        colours = [COLOURS["bad" if abs(each) > 2 * scatter else "line0"] for each in excess]
+        axes.bar(range(len(shares)), excess, bottom=50, width=0.7, color=colours)
+        reach = min(max(1.6 * scatter, 1.1 * max(map(abs, excess))), 52)
+        axes.set(ylim=(50 - reach, 50 + reach), xlim=(-1, len(shares)))
+        axes.set(xlabel="bit, least significant first", ylabel="ones, %")
+        axes.set_xticks(range(0, len(shares), 8 if len(shares) > 16 else 1))
+        axes.locator_params("y", nbins=5)
+
+    return chart("Bias by bit", draw, "A fair bit stays in the band 997 times in 1,000.")
+
+
+def picture_chart(picture: Picture, colour: str = "line0") -> Chart:
+    def draw(axes: "Axes") -> None:
+        if picture.style == "bars":
+            places = sorted(set(picture.x))
+            step = min((b - a for a, b in itertools.pairwise(places)), default=1)
+            axes.bar(picture.x, picture.y, width=0.8 * step, color=COLOURS[colour])
+        else:
+            size = 2.4 if len(picture.x) > 100 else 4
+            axes.plot(picture.x, picture.y, "o", color=COLOURS[colour], ms=size, mew=0, alpha=0.85)
+        if picture.expected is not None:
+            axes.axhline(picture.expected, color=COLOURS["ink"], linewidth=0.9, dashes=(4, 3))
+        if picture.y_range and picture.y_range[0] < picture.y_range[1]:
+            low, high = picture.y_range
+            axes.set_ylim(low - 0.03 * (high - low), high + 0.03 * (high - low))
+        if all(float(x).is_integer() for x in picture.x):
+            axes.locator_params("x", integer=True)
+        axes.locator_params(nbins=6)
+        axes.grid(axis="y", linewidth=0.5)
+        axes.set(xlabel=printable(picture.x_label), ylabel=printable(picture.y_label))
+
+    caption = None if picture.expected is None else "The dashed line is what randomness gives."
+    return chart(picture.title, draw, caption)

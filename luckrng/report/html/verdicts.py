@@ -1,0 +1,107 @@
+"""The page of `test`, `seeds` and `samples`: each verdict and its cause, then the charts."""
+
+import itertools
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from luckrng.report.html.charts import bias_chart, history_chart, picture_chart
+from luckrng.report.html.drawing import LINES
+from luckrng.report.html.page import Cell, Page, Section, Table
+from luckrng.report.terminal import (
+    CHECK_HEADINGS,
+    HEADINGS,
+    bound_text,
+    check_cells,
+    reading_text,
+    result_cells,
+)
+from luckrng.report.text import power_of_ten
+from luckrng.result import Result
+
+MOST_IN_DETAIL = 12
+"""A sweep may have thousands of rows. Only this many get charts, those that failed first."""
+
+
+def verdicts_page(results: Sequence[Result]) -> Page:
+    piped = any(result.source == "stdin" for result in results)
+    if len(results) == 1:
+        return Page([_section(results[0])], piped)
+    ranked = sorted(range(len(results)), key=lambda index: _rank(results[index]))
+    anchors = {index: f"source-{index + 1}" for index in ranked[:MOST_IN_DETAIL]}
+    details = [_section(results[index], anchor) for index, anchor in anchors.items()]
+    return Page([_overview(results, anchors), *details], piped)
+
+
+def _standing(result: Result) -> str:
+    if result.convicted:
+        return "convicted"
+    return "interrupted" if result.stopped == "interrupted" else result.outcome
+
+
+def _rank(result: Result) -> int:
+    return ("convicted", "error", "insufficient", "interrupted", "normal").index(_standing(result))
+
+
+def _overview(results: Sequence[Result], anchors: Mapping[int, str]) -> Section:
+    ranked = sorted(results, key=_rank)
+    counts = Counter(map(_standing, ranked))
+    rows: list[list[str | Cell]] = []
+    for index, result in enumerate(results):
+        source, trials, outcome, *rest = result_cells(result)
+        rows.append([Cell(source, link=anchors.get(index)), Cell("", outcome), trials, *rest])
+    headings = ("Generator", "Outcome", "Trials", *HEADINGS[3:])
+    left_out = len(results) - len(anchors)
+    return Section(
+        f"{len(results):,} sources",
+        next(iter(counts), "insufficient"),
+        lead=", ".join(f"{count:,} {standing}" for standing, count in counts.items()) + ".",
+        table=Table(headings, rows, numeric=("Trials", "Normal luck", "z_L")),
+        notes=[f"{left_out:,} more have no card below. --json has them all."] * bool(left_out),
+    )
+
+
+def _section(result: Result, anchor: str | None = None) -> Section:
+    # The check that leads a conviction is red, and the table of checks is the chart's legend.
+    drawn = [check.name for check in result.checks if check.history]
+    colours = dict(zip(drawn, itertools.cycle(LINES)))
+    if result.check in colours:
+        colours[result.check] = "bad"
+    charts = [picture_chart(result.picture, "bad")] if result.picture else []
+    if drawn:
+        charts.append(history_chart(result, colours))
+    if result.ones_by_bit:
+        charts.append(bias_chart(result))
+    meaning = result.meaning
+    if result.outcome == "normal":
+        meaning = "That is no proof that the source is random, and no claim that it is secure."
+    notes = [bound_text(result) if result.convicted else None, reading_text(result)]
+    return Section(
+        result.source,
+        result.outcome if result.convicted else _standing(result),
+        lead=result.diagnosis or "Nothing was found in the data read.",
+        paragraphs=[text for text in (meaning, *result.notes) if text],
+        facts=_facts(result),
+        charts=charts,
+        table=_checks(result, colours) if result.checks else None,
+        notes=[note for note in notes if note],
+        anchor=anchor,
+    )
+
+
+def _facts(result: Result) -> list[tuple[str, str]]:
+    if not result.trials:
+        return []
+    facts = dict(zip(HEADINGS, result_cells(result), strict=True))
+    del facts["Generator"], facts["Outcome"]
+    if result.log10_false_alarm is not None:
+        facts["False-alarm bound"] = power_of_ten(result.log10_false_alarm)
+    facts["Battery"] = result.settings.get("battery", "")
+    return [(name, value) for name, value in facts.items() if value]
+
+
+def _checks(result: Result, colours: Mapping[str, str]) -> Table:
+    rows: list[list[str | Cell]] = [
+        [Cell(name, colour=colours.get(name)), z_l, Cell("", outcome), about]
+        for name, z_l, outcome, about in map(check_cells, result.checks)
+    ]
+    return Table(CHECK_HEADINGS, rows, numeric=("z_L",), prose=CHECK_HEADINGS[-1:])

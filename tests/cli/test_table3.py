@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+from support import strict_json
+
+from luckrng.engine import settings
+from luckrng.prngs import find
+from luckrng.sources.base import GeneratorSpec, InputOptions
+from luckrng.studies import table3
+
+
+# Computed apart from this project, on the streams of dieharder 3.31.1.
+@pytest.mark.parametrize(
+    ("name", "seed", "trials", "outcome"),
+    [
+        ("ranlux", 1, 520, "lucky"),
+        ("uni", 1, 100, "lucky"),
+        ("slatec", 1, 421, "lucky"),
+        ("knuthran", 1, 12_032, "lucky"),
+        ("borosh13", 1, 1_763, "unlucky"),
+        ("borosh13", 2, 108_081, "lucky"),
+        ("rand", 1, 19_073, "lucky"),
+        ("rand", 2, 2_173, "unlucky"),
+        ("coveyou", 1, 300_000, "normal"),
+        ("coveyou", 2, 45_159, "lucky"),
+        ("AES_OFB/24", 1, 408, "lucky"),
+    ],
+)
+def test_the_protocol_stops_at_the_known_trial(name, seed, trials, outcome):
+    result = table3.run_protocol(name, seed)
+    assert (result.trials, result.outcome) == (trials, outcome)
+    assert result.log10_false_alarm is None
+
+
+def test_the_samples_equal_those_of_the_protocol_followed_bit_by_bit():
+    trials = 33  # past the 31 that are cut at once
+    values = find("AES_OFB").start(5).take(2115 * trials).tolist()
+    bits = "".join(f"{value % 2**31:031b}" for value in values)
+    stored = b"".join(
+        int(bits[at : at + 32], 2).to_bytes(4, "little") for at in range(0, 65536 * trials, 32)
+    )
+    starts = [8192 * trial + 6 * sample for trial in range(trials) for sample in range(19)]
+    expected = [int.from_bytes(stored[at : at + 6], "little") << 16 for at in starts]
+
+    source = table3.ProtocolSource(GeneratorSpec("AES_OFB", 5), InputOptions(), lambda: False)
+    got = np.empty(152 * trials, np.uint8)
+    for piece in np.split(got, [1, 1000, 4711, 4713]):
+        assert source.read_into(piece) == piece.size
+    assert got.view("<u8").tolist() == expected
+
+
+@pytest.fixture
+def short_runs(monkeypatch):
+    monkeypatch.setattr(table3, "PROTOCOL_TRIALS", 2000)
+    monkeypatch.setattr(settings, "DEFAULT_TRIALS", 1000)
+
+
+def test_the_command_reports_every_row_and_exits_0(command, short_runs, tmp_path):
+    report, page = tmp_path / "table3.json", tmp_path / "table3.html"
+    status, out, _ = command("table3", "--json", report, "--html", page)
+    rows = {row["source"]: row for row in strict_json(report.read_text())["results"]}
+
+    assert status == 0
+    assert len(rows) == 25
+    assert list(rows)[-3:] == ["AES_OFB", "AES_OFB/24", "AES_OFB/30"]
+    assert rows["ranlux"]["published"] == {"trials": 503, "outcome": "lucky"}
+    assert rows["AES_OFB"]["published"] == {"trials": 1_000_000, "outcome": "normal"}
+    for bits in (24, 30):
+        control = rows[f"AES_OFB/{bits}"]
+        assert control["published"] == {"trials": None, "outcome": None}
+        assert control["true_range"]["outcome"] == "normal"
+        assert control["true_range"]["input"]["bits"] == bits
+    for name in ("borosh13", "ranlux"):
+        [alone] = strict_json(command("test", "-g", name, "--json", "-")[1])["results"]
+        assert rows[name]["true_range"] == alone
+
+    lines = out.splitlines()
+    assert lines[1].split()[:5] == ["borosh13", "3,005", "lucky", "1,763", "unlucky"]
+    assert max(map(len, lines[:26])) <= 80
+    assert "also convicts AES_OFB/24:" in out
+    assert page.read_text().count("<svg") == 2
+    assert "1,763" in page.read_text()
+
+
+def test_the_seed_reaches_both_runs(command, short_runs, monkeypatch):
+    monkeypatch.setattr(table3, "PROTOCOL_TRIALS", 3000)
+    monkeypatch.setattr(table3, "PUBLISHED", {"rand": table3.PUBLISHED["rand"]})
+    row = strict_json(command("table3", "--seed", 2, "--json", "-")[1])["results"][0]
+    assert row["protocol"]["trials"] == 2173
+    assert "seed 2" in row["true_range"]["input"]["description"]
+
+
+def test_an_interruption_keeps_only_whole_rows(short_runs):
+    polls = iter(range(10**6))
+    rows = list(table3.table3(1, lambda: next(polls) > 400))
+    assert 0 < len(rows) < 25
+    assert all("interrupted" not in (row.protocol.stopped, row.true_range.stopped) for row in rows)
+
+
+def test_an_impossible_seed_is_an_error(command):
+    status, out, err = command("table3", "--seed", 2**300)
+    assert (status, out) == (2, "")
+    assert "seed" in err
