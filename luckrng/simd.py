@@ -123,6 +123,11 @@ def maximum(typing: Any, left: Any, right: Any) -> Any:
 
 
 @intrinsic
+def minimum(typing: Any, left: Any, right: Any) -> Any:
+    return _WORDS(_WORDS, _WORDS), _word_function("umin", (0, 1))
+
+
+@intrinsic
 def rotate_left(typing: Any, words: Any, bits: Any) -> Any:
     return _WORDS(_WORDS, _WORDS), _word_function("fshl", (0, 0, 1))
 

@@ -4,7 +4,7 @@ import enum
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -32,6 +32,7 @@ class Telling(enum.IntEnum):
     PARITY_RULE = enum.auto()
     MECHANISM = enum.auto()
     BIAS = enum.auto()
+    DRIFT = enum.auto()
     DEPENDENCE = enum.auto()
     SYMPTOM = enum.auto()
 
@@ -51,6 +52,15 @@ class Statistic:
     """How many values the evidence rests on, if not all."""
     trials: int | None = None
     """The trial at which it stopped, if that was inside the block."""
+
+    @classmethod
+    def idle(cls, label: str, radius: Radius = Radius()) -> "Statistic":  # noqa: B008
+        """One that is only shown, and has no evidence."""
+        nothing = Telling.SYMPTOM, Diagnosis("", "")
+        return cls(label, radius, lambda: -math.inf, lambda: nothing)
+
+    def resting_on(self, values: int) -> Self:
+        return replace(self, values_used=values)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The table of checks, and the batteries drawn from it."""
 
 import importlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
@@ -15,7 +16,8 @@ class Row:
     kind: str
     """The class, as module.Class within this package. It is imported only when it runs."""
     catches: str
-    values_only: bool = False
+    applies: Callable[[int | None], bool] = lambda modulus: True
+    """Whether it runs on values of this range; None stands for raw bytes."""
 
     def start(self, setup: "Setup") -> "Check":
         module, name = self.kind.split(".")
@@ -23,7 +25,37 @@ class Row:
         return check
 
 
-CHECKS = (Row("max64", "statistical", "max64.Max64", "weak low or middle bits, coarse values"),)
+def _values(modulus: int | None) -> bool:
+    return modulus is not None
+
+
+def _whole_bits(modulus: int | None) -> bool:
+    return modulus is None or modulus.bit_count() == 1
+
+
+def _odd_range(modulus: int | None) -> bool:
+    return modulus is not None and modulus.bit_count() > 1 and modulus < 1 << 63
+
+
+CHECKS = (
+    Row("max64", "statistical", "max64.Max64", "weak low or middle bits, coarse values"),
+    Row("values", "statistical", "values.Values", "a loaded die, missing numbers", _values),
+    Row("scaling", "statistical", "scaling.Scaling", "modulo and floor bias", _odd_range),
+    Row("frequency", "statistical", "frequency.Frequency", "bias, stuck or copied bits"),
+    Row("repeats", "statistical", "repeats.Repeats", "short periods, replays, a 32-bit state"),
+    Row("weights", "statistical", "weights.Weights", "weak mixing between neighbours"),
+    Row("drift", "statistical", "drift.Drift", "a bias that wanders or comes in bursts"),
+    Row("lattice", "structural", "lattice.Lattice", "congruential and multiply-with-carry rules"),
+    Row("lags", "structural", "lags.Lags", "lagged Fibonacci, subtract-with-borrow"),
+    Row("linear", "structural", "linear.Linear", "xorshift, the Mersenne Twister", _whole_bits),
+    Row(
+        "parity",
+        "structural",
+        "parity.Parity",
+        "rotations, copied bits, reduced ciphers",
+        _whole_bits,
+    ),
+)
 
 BATTERIES = {
     "standard": CHECKS,
@@ -32,9 +64,9 @@ BATTERIES = {
 }
 
 
-def rows_for(battery: str, score: str, *, has_values: bool) -> list[Row]:
+def rows_for(battery: str, score: str, modulus: int | None) -> list[Row]:
     """The checks that run on a source. They share alpha equally."""
-    rows = [row for row in BATTERIES[battery] if has_values or not row.values_only]
+    rows = [row for row in BATTERIES[battery] if row.applies(modulus)]
     if score == "gap":
         rows[0] = replace(rows[0], kind="max64.Max64Gap")
     return rows

@@ -12,6 +12,7 @@ from luckrng.luck.accumulator import Radius
 from luckrng.result import CheckResult, Diagnosis, Outcome
 from luckrng.state import Resumable
 
+_EARLY = 1 << 23
 _LONGEST_WAIT = 1 << 30
 
 
@@ -52,7 +53,9 @@ class Watch(Resumable):
     def examine(self, block: Block) -> None:
         self.check.feed(block)
         position = 8 * block.words.end
-        due = min(self.looked_at * self.check.LOOK_GROWTH, self.looked_at + _LONGEST_WAIT)
+        # Early blocks pass in no time, so costly looks at them are thinned further.
+        growth = self.check.LOOK_GROWTH ** (2 if self.looked_at < _EARLY else 1)
+        due = min(self.looked_at * growth, self.looked_at + _LONGEST_WAIT)
         if block.final or position >= due:
             self.look(block)
 
@@ -103,7 +106,7 @@ class Battery(Resumable):
     STATE = ("watches",)
 
     def __init__(self, settings: Settings, modulus: int | None = None, low: int = 0) -> None:
-        rows = rows_for(settings.battery, settings.score, has_values=modulus is not None)
+        rows = rows_for(settings.battery, settings.score, modulus)
         setup = Setup(modulus, low, settings.rule.split(len(rows)))
         self.watches = [Watch(row, setup) for row in rows]
 

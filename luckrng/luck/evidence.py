@@ -35,6 +35,18 @@ def score_evidence(r_squared: ArrayLike, df: ArrayLike, *, lucky_only: bool = Fa
     return _log_mean_exp(terms / 2)
 
 
+def square_evidence(r_squared: float, count: int, squares: Floats, chances: Floats) -> float:
+    """For a sum of `count` squared z, where z is sub-Gaussian and takes few values.
+
+    The unlucky side needs the exact law: z² is `squares` with these `chances`.
+    """
+    theta = -np.expm1(-_SCORE_LOG_RATIOS)
+    log_means = _SCORE_LOG_RATIOS / 2
+    unlucky = theta < 0
+    log_means[unlucky] = np.log1p(np.expm1(np.outer(theta[unlucky], squares) / 2) @ chances)
+    return float(_log_mean_exp(theta * r_squared / 2 - count * log_means))
+
+
 def sum_evidence(total: float, variance: float) -> float:
     """For a sum of terms that each have mean 0 and are sub-Gaussian, given the earlier ones.
 

@@ -1,0 +1,138 @@
+"""Lagged Fibonacci generators and their kin, found by meeting in the middle."""
+
+import functools
+import math
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from luckrng.blocks import Words
+from luckrng.checks.base import Statistic
+from luckrng.checks.learning import Effort, Lane, Learner, Sample
+from luckrng.checks.relation import WORTH_SCORING, Relation, scored
+from luckrng.jit import kernel
+
+Fractions = NDArray[np.uint32]
+"""Numbers modulo 1, in units of 2**-32."""
+
+_CONFIRMING = 32
+_TARGETS = 3
+_MOST_CANDIDATES = 20_000
+
+
+class Lags(Learner):
+    """Learn d[n] ≈ ±d[n−r] ± d[n−s], or the same with up to four lags, d the differences.
+
+    It catches lagged Fibonacci, subtract-with-borrow and add-with-carry generators, also
+    truncated or with a counter added. Under randomness the error is uniform on fresh values.
+    """
+
+    def efforts(self) -> list[Effort]:
+        return [
+            Effort(functools.partial(self._attempt, 4096, 1), 64, 4300, patience=1 << 15),
+            Effort(functools.partial(self._attempt, 256, 2), 400, 400, first=1 << 14, growth=64),
+            Effort(functools.partial(self._attempt, 50_000, 1), 50_200, 50_200, growth=64),
+        ]
+
+    def _attempt(self, longest: int, taps: int, sample: Sample) -> Statistic | None:
+        """Each half of a rule has up to `taps` lags."""
+        found = []
+        for lane in self.lanes:
+            if lane.bits >= 24 or (longest <= 4096 and taps == 1 and lane.bits >= 6):
+                values = lane.read(sample.training)
+                if relation := lagged_relation(values, lane.modulus, longest, taps):
+                    fit = relation.fit(values[-relation.reach - 64 :].tolist(), 64)
+                    found.append((fit / lane.bits, fit, relation, lane))
+        return _best_scored(found, sample)
+
+
+def _best_scored(
+    found: list[tuple[float, float, Relation, Lane]], sample: Sample
+) -> Statistic | None:
+    if not found:
+        return None
+    _, fit, relation, lane = max(found, key=lambda candidate: candidate[0])
+    kind = "a lagged Fibonacci generator, with or without a carry"
+    if len(relation.weights) == 2:
+        kind = "each value follows one earlier value"
+    return scored(relation, lane, sample, kind) if fit > WORTH_SCORING else None
+
+
+def lagged_relation(values: Words, modulus: int, longest: int, taps: int) -> Relation | None:
+    """The rule that holds most often at the end of `values`, if one holds often enough."""
+    tolerance = max(math.ceil(2 * (taps + 1) * 2**32 / modulus), 1 << 12)
+    # Coarse values match by chance so often that fewer lags can be sifted.
+    affordable = math.sqrt(_MOST_CANDIDATES * 2**31 / tolerance) / 2
+    longest = int(min(longest, affordable, values.size - 1 - _TARGETS * _CONFIRMING // 2 - 16))
+    if longest < 2:
+        return None
+    values = values[-(longest + 1 + (_TARGETS + 1) * _CONFIRMING // 2) :]
+    steps = np.diff((values * (2**32 / modulus)).astype(np.int64).astype(np.uint32))
+    halves = _halves(longest, taps)
+    numbers = np.arange(len(halves), dtype=np.uint64)
+    # A rule may skip a beat, so a few values take turns as the one to be matched.
+    for target in range(longest, steps.size - _CONFIRMING + 1, _CONFIRMING // 2):
+        past = steps[target - longest : target][::-1]
+        signed = np.concatenate([np.zeros(1, np.uint32), past, -past[::-1]])
+        sums = signed[halves[:, 0]] + signed[halves[:, 1]]
+        keys = np.sort(sums.astype(np.uint64) << np.uint64(32) | numbers)
+        first, second = _meet(keys, halves, steps, target, tolerance)
+        if first >= 0:
+            weights: Counter[int] = Counter({0: 1})
+            for lag in (*halves[first].tolist(), *halves[second].tolist()):
+                weights[abs(lag)] -= (lag > 0) - (lag < 0)
+            return Relation(modulus, {lag: h for lag, h in weights.items() if h})
+    return None
+
+
+@functools.lru_cache(maxsize=4)
+def _halves(longest: int, taps: int) -> NDArray[np.int32]:
+    """Every half of a rule, as two signed lags. Lag 0 is no term."""
+    lags = np.arange(-longest, longest + 1, dtype=np.int32)
+    if taps == 1:
+        return np.stack([lags, np.zeros_like(lags)], axis=1)
+    first, second = np.nonzero(np.abs(lags)[:, None] > np.abs(lags))
+    return np.stack([lags[first], lags[second]], axis=1)
+
+
+@kernel
+def _meet(
+    keys: Words, halves: NDArray[np.int32], steps: Fractions, target: int, tolerance: int
+) -> tuple[int, int]:
+    """Two halves that add up to steps[target] and to most of the steps after it, or (−1, −1).
+
+    `keys` holds each half's sum above its number, sorted.
+    """
+    size, budget = keys.size, 8 * _MOST_CANDIDATES
+    goal = np.int64(steps[target]) + (1 << 32)
+    # As one sum rises its partner falls, from the second of two laps round the circle.
+    top = 2 * size - 1
+    for low in range(size):
+        rest = goal - np.int64(keys[low] >> np.uint64(32))
+        partner = top
+        while partner >= 0 and budget:
+            lap = np.int64(partner >= size)
+            key = keys[np.uint64(partner - lap * size)]
+            excess = np.int64(key >> np.uint64(32)) + (lap << 32) - rest
+            if excess < -tolerance:
+                break
+            partner -= 1
+            if excess > tolerance:
+                top = partner
+                continue
+            budget -= 1
+            first, second = np.uint32(keys[low]), np.uint32(key)
+            hits = misses = 0
+            while misses <= 2 + 2 * hits and hits + misses < _CONFIRMING - 1:
+                n = target + 1 + hits + misses
+                error = np.int64(steps[n]) + tolerance
+                for term in range(4):
+                    lag = halves[first if term < 2 else second, term & 1]
+                    error -= ((lag > 0) - (lag < 0)) * np.int64(steps[np.uint64(n - abs(lag))])
+                hit = error & 0xFFFFFFFF <= 2 * tolerance
+                hits += hit
+                misses += 1 - hit
+            if hits >= _CONFIRMING // 2:
+                return np.int64(first), np.int64(second)
+    return -1, -1

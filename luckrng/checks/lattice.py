@@ -1,0 +1,122 @@
+"""Congruential generators, found by lattice reduction."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+
+from luckrng.checks.base import Statistic
+from luckrng.checks.learning import Effort, Lane, Learner, Sample
+from luckrng.checks.relation import WORTH_SCORING, Relation, scored, scored_on
+
+_KIND = "a congruential or multiply-with-carry generator"
+_TRIED_VECTORS = 3
+_WIDEST_GROUP = 32
+
+
+class Lattice(Learner):
+    """Learn a short integer vector h with Σ hᵢ·d[n+i] ≈ 0 (mod m), d the differences of values.
+
+    Every generator that is linear modulo some number has one, even if only its top bits are shown.
+    Under randomness the sum is uniform on fresh values.
+    """
+
+    def efforts(self) -> list[Effort]:
+        efforts = [
+            Effort(partial(self._attempt, 8, 8, (64, 24)), 40, 96, 512, patience=1 << 13),
+            Effort(
+                partial(self._attempt, 24, 16, (8, 16, 32)),
+                72,
+                128,
+                1024,
+                growth=64,
+                patience=1 << 22,
+            ),
+        ]
+        if (self.setup.value_bits or 0) >= 16:
+            training = 12 * _WIDEST_GROUP
+            digits = Effort(self._attempt_digits, training, training, first=1 << 21, growth=64)
+            efforts.append(digits)
+        return efforts
+
+    def _attempt(
+        self, terms: int, shifts: int, precisions: tuple[int, ...], sample: Sample
+    ) -> Statistic | None:
+        def best(lane: Lane, precision: int) -> tuple[float, Relation | None]:
+            values = lane.read(sample.training)[-128:].tolist()
+            return shortest_relation(values, lane.modulus, terms, shifts, precision)
+
+        # Every second or fourth output of such a generator is another, so the tops of 64-bit
+        # words serve for narrower words too. Those are tried after a find, for a plainer rule.
+        for wide in (lane for lane in self.lanes if lane.per_item == 1):
+            for precision in sorted({min(p, wide.bits) for p in precisions}, reverse=True):
+                fit, relation = best(wide, precision)
+                if relation is None:
+                    continue
+                for lane in sorted(self.lanes, key=lambda lane: lane.bits):
+                    if lane.per_item > 1:
+                        narrow_fit, narrow = best(lane, precision)
+                        if narrow and narrow_fit > min(fit, lane.bits * 0.69) / 2:
+                            return scored(narrow, lane, sample, _KIND)
+                return scored(relation, wide, sample, _KIND)
+        return None
+
+    def _attempt_digits(self, sample: Sample) -> Statistic | None:
+        """Read runs of values as the digits of one wide number, the last the most significant.
+
+        A generator with carry is congruential in such numbers, even if it skips between the runs.
+        """
+        bits = self.setup.value_bits or 0
+        for group in range(2, _WIDEST_GROUP + 1):
+            skipped = -sample.start % group
+            digits = sample.items[skipped:].tolist()
+            numbers = [
+                sum(digit << bits * place for place, digit in enumerate(digits[at : at + group]))
+                for at in range(0, len(digits) - group + 1, group)
+            ]
+            split = (sample.split - skipped) // group
+            _, relation = shortest_relation(numbers[:split][-11:], 1 << bits * group, 3, 2, 4096)
+            if relation:
+                # A number that straddles the split was partly open to view, so it is not scored.
+                values = numbers[split + 1 - relation.reach :]
+                unit = f"numbers made of {group} values each"
+                return scored_on(relation, values, unit, _KIND, group)
+        return None
+
+
+def shortest_relation(
+    values: Sequence[int], modulus: int, terms: int, shifts: int, precision: int
+) -> tuple[float, Relation | None]:
+    """Reduce the first values with LLL, and return the vector that best fits the rest, if any does.
+
+    Each unit row carries `shifts` differences. Weighting the unit rows makes the search trust
+    only the top `precision` bits, which is all that a truncated generator keeps linear.
+    """
+    from flint import fmpz_mat
+
+    dropped = max((modulus - 1).bit_length() - precision - 4, 0)
+    weight = max(modulus >> precision + dropped, 1)
+    steps = [(b - a) % modulus for a, b in pairwise(values[: terms + shifts])]
+    rows = [
+        [weight * (i == j) for j in range(terms)] + [d >> dropped for d in steps[i : i + shifts]]
+        for i in range(terms)
+    ]
+    rows += [
+        [0] * terms + [(modulus >> dropped) * (i == j) for j in range(shifts)]
+        for i in range(shifts)
+    ]
+    reduced = fmpz_mat(rows).lll(delta=0.9)
+    held_out = len(values) - terms - shifts
+    best: tuple[float, Relation | None] = (WORTH_SCORING, None)
+    for row in range(min(_TRIED_VECTORS, terms - 1)):
+        vector = [int(reduced[row, column]) // weight for column in range(terms)]
+        used = [i for i, h in enumerate(vector) if h % modulus]
+        if not used:
+            continue
+        sign = 1 if vector[used[-1]] > 0 else -1
+        relation = Relation(modulus, {used[-1] - i: sign * vector[i] for i in used})
+        # A glance at a few values turns most false rules away.
+        if relation.fit(values, min(held_out, 12)) > 1.1:
+            fit = relation.fit(values, held_out)
+            if fit > max(best[0], 1 + 4 / held_out**0.5):
+                best = (fit, relation)
+    return best

@@ -1,0 +1,156 @@
+"""Bits that are linear over GF(2), found by Berlekamp-Massey."""
+
+from functools import partial
+
+import numpy as np
+
+from luckrng.blocks import Words
+from luckrng.checks.base import Cause, Statistic, Telling, of_sums
+from luckrng.checks.learning import Effort, Lane, Learner, Sample, raw_lane
+from luckrng.checks.wording import bits_named, earlier
+from luckrng.jit import kernel
+from luckrng.result import Diagnosis
+from luckrng.simd import LANES, load, popcount, splat, store, total
+
+# Random bits fall this far short of complexity n/2 with probability about 4**-margin.
+_MARGIN = 12
+_TWISTER_BITS = 19_937
+_TWISTER_SAMPLE = 2 * (_TWISTER_BITS + 64 + _MARGIN)
+
+LINEAR_MEANING = (
+    "Its output can be predicted from a short sample, so never use it for secrets. A generator "
+    "like this is still fine for most simulations: to accept it, pass --battery statistical."
+)
+
+
+class Linear(Learner):
+    """Learn the shortest xor recurrence of one bit position: all of them briefly, a few at length.
+
+    It catches xorshift with its + and * forms, shift registers and the Mersenne Twister. Under
+    randomness a recurrence predicts half of the fresh bits.
+    """
+
+    def efforts(self) -> list[Effort]:
+        if self.setup.modulus:
+            lane = self.lanes[0]
+            every = [(lane, bit) for bit in range(lane.bits)]
+            few = sorted({every[0], every[-1]}, key=lambda place: place[1])
+        else:
+            narrow, wide = raw_lane(32), raw_lane(64)
+            every = [(lane, bit) for lane in (narrow, wide) for bit in range(lane.bits)]
+            # The lowest bit in either byte order: sums and products keep only that one linear.
+            few = [(narrow, 0), (narrow, 24), (wide, 0), (wide, 56)]
+        return [
+            Effort(partial(_attempt, every, 2200), 64, 2200, patience=1 << 15),
+            Effort(
+                partial(_attempt, few, _TWISTER_SAMPLE),
+                4400,
+                _TWISTER_SAMPLE,
+                growth=8,
+                patience=1 << 23,
+            ),
+            Effort(partial(_attempt, few[:1], 90_000), 90_000, 90_000, first=1 << 20, growth=256),
+        ]
+
+    def blind_spot(self) -> str | None:
+        seen = int(self.last_tried[1]) * (1 if self.setup.modulus else 2)
+        if seen >= _TWISTER_SAMPLE + 512:
+            return None
+        return "a linear generator as large as the Mersenne Twister (about 41,000 outputs)"
+
+
+def _attempt(places: list[tuple[Lane, int]], longest: int, sample: Sample) -> Statistic | None:
+    found: list[tuple[Lane, int, int, int]] = []
+    training = {lane: lane.read(sample.training)[-longest:] for lane, _ in set(places)}
+    for lane, bit in places:
+        if found and (lane != found[0][0] or len(places) <= 4):
+            break
+        length, taps = shortest_recurrence(training[lane], bit)
+        # A stuck bit is better told by its frequency.
+        if 1 < length <= training[lane].size // 2 - _MARGIN and taps > 1:
+            found.append((lane, bit, length, taps))
+    if not found:
+        return None
+    lane, bit, length, taps = min(found, key=lambda place: place[2])
+    values = lane.read(sample.items)[sample.split * lane.per_item - length :]
+    newest_lowest = _as_integer(values[::-1] >> np.uint64(bit) & np.uint64(1))
+    count = values.size - length
+    held = sum(not (newest_lowest >> back & taps).bit_count() & 1 for back in range(count))
+
+    def explain(_: int) -> Cause:
+        lags = [lag for lag, tap in enumerate(f"{taps:b}"[::-1]) if tap == "1" and lag]
+        rule = f"a linear recurrence of order {length:,} over GF(2)"
+        if len(lags) <= 6:
+            rule = "b[n] = " + " xor ".join(earlier(lag, "b") for lag in lags)
+        kind = "a xorshift or shift-register generator"
+        if length - _TWISTER_BITS in (0, 1):
+            kind = "a generator with a state the size of the Mersenne Twister's"
+        elif (taps ^ 1).bit_count() == 1 or length <= 8:
+            kind = "a bit with a short period, as the low bits of a congruential generator have"
+        times = f"{count:,} fresh values in a row" if held == count else f"{held} of {count} values"
+        finding = f"Bit {bit} of {lane.name} obeyed {rule} for {times}: {kind}."
+        linear_bits = [place[1] for place in found]
+        if len(found) > 1:
+            finding += f" Linear: {bits_named(linear_bits)}."
+        figures = {"bit": bit, "word_bits": lane.bits, "order": length, "linear_bits": linear_bits}
+        figures |= {"lags": lags if len(lags) <= 64 else None, "fresh_values": count, "held": held}
+        telling = Telling.LINEAR_RULE if held == count else Telling.SYMPTOM
+        return telling, Diagnosis(finding, LINEAR_MEANING, figures)
+
+    statistic = of_sums(f"bit {bit} of {lane.name}", [2 * held - count], count, explain)
+    return statistic.resting_on(count)
+
+
+def shortest_recurrence(values: Words, bit: int) -> tuple[int, int]:
+    """The linear complexity of one bit of the values, and its recurrence.
+
+    Bit i of the recurrence is set if b[n − i] is among the bits that xor to 0.
+    """
+    room = np.zeros((4, values.size // 64 + 3 * LANES), np.uint64)
+    length, row = _berlekamp_massey(values, np.uint64(bit), room)
+    return length, int.from_bytes(room[row].tobytes(), "little")
+
+
+def _as_integer(bits: Words) -> int:
+    return int.from_bytes(np.packbits(bits.astype(np.uint8), bitorder="little").tobytes(), "little")
+
+
+@kernel
+def _berlekamp_massey(values: Words, bit: np.uint64, room: Words) -> tuple[int, int]:
+    """Returns the complexity, and the row of `room` that holds the recurrence.
+
+    Rows 0 to 2 take turns as the current, the previous and a spare polynomial. Row 3 holds the
+    bits, newest lowest.
+    """
+    size, width = values.size, room.shape[1]
+    for n in range(size):
+        at = np.uint64(size - 1 - n)
+        room[3, at >> np.uint64(6)] |= (values[n] >> bit & np.uint64(1)) << (at & np.uint64(63))
+    current, previous, spare = 0, 1, 2
+    room[current, 0] = room[previous, 0] = 1
+    length, previous_length, changed = 0, 0, -1
+    one = splat(1)
+    for n in range(size):
+        at = size - 1 - n
+        source, down, up = 3 * width + (at >> 6), splat(at & 63), splat(63 - (at & 63))
+        products = splat(0)
+        for word in range(0, (length >> 6) + 1, LANES):
+            window = load(room, source + word) >> down | load(room, source + word + 1) << up << one
+            products = products ^ window & load(room, current * width + word)
+        if not total(popcount(products)) & 1:
+            continue
+        grows = 2 * length <= n
+        if grows:
+            for word in range(0, (length >> 6) + 1, LANES):
+                store(room, spare * width + word, load(room, current * width + word))
+        gap = n - changed
+        target, up, down = current * width + (gap >> 6), splat(gap & 63), splat(63 - (gap & 63))
+        room[current, gap >> 6] ^= room[previous, 0] << np.uint64(gap & 63)
+        for word in range(1, (previous_length >> 6) + 2, LANES):
+            source = previous * width + word
+            shifted = load(room, source) << up | load(room, source - 1) >> down >> one
+            store(room, target + word, load(room, target + word) ^ shifted)
+        if grows:
+            previous, spare, previous_length, changed = spare, previous, length, n
+            length = n + 1 - length
+    return length, current

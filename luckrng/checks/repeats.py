@@ -1,0 +1,202 @@
+"""Repeats: too many, or too few."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from luckrng.blocks import HISTORY, Block, Words
+from luckrng.checks.base import Cause, Check, Counts, Setup, Statistic, Telling
+from luckrng.checks.sieve import Sieve
+from luckrng.checks.wording import about
+from luckrng.jit import kernel
+from luckrng.luck.accumulator import Radius
+from luckrng.luck.evidence import event_deviation, event_evidence
+from luckrng.result import Diagnosis
+from luckrng.simd import lowest_one
+
+_MARKERS = np.uint64(0xA5A5A5A5A5A5A5A5)
+_LOW_BITS = np.uint64(0x0101010101010101)
+_HIGH_BITS = np.uint64(0x8080808080808080)
+# Narrower values are left to the check that counts each one.
+_NARROWEST = 1 << 17
+# With this many repeats due, their absence convicts.
+_ENOUGH_REPEATS = 105
+
+_REPLAYED = (
+    "Data comes round again, so it is predictable. Look for a buffer that is read twice, a "
+    "generator that is reseeded with the same seed, or a short period."
+)
+
+
+class Repeats(Check):
+    """Count equal 32-bit words (or values), equal 64-bit words, and equal 8 bytes at any offset.
+
+    An item repeats an earlier one with probability distinct / range. Too many repeats mean a short
+    period or a replayed buffer; too few, a generator that permutes a small state.
+    """
+
+    STATE = ("sieves",)
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        modulus = setup.modulus or 0
+        self._by_value = modulus >= _NARROWEST
+        self.sieves = [
+            Sieve(modulus if self._by_value else 1 << 32, capacity_bits=20),
+            Sieve(1 << 64, capacity_bits=19),
+            Sieve(1 << 64, capacity_bits=19),
+        ]
+        self._block: Block | None = None
+
+    def feed(self, block: Block) -> None:
+        self._block = block
+        narrow, wide, anywhere = self.sieves
+        words, origin = block.words.fresh, 8 * block.words.start
+        if self._by_value and block.values:
+            narrow.add(block.values.fresh, block.values.start, 1)
+        else:
+            narrow.add(words.view(np.uint32), origin, 4)
+        wide.add(words, origin, 8)
+        samples, offsets = np.empty(words.size // 2, np.uint64), np.empty(words.size // 2, np.int64)
+        found = _after_markers(words, samples, offsets)
+        anywhere.add(samples[:found], origin, 1, offsets[:found])
+
+    def statistics(self) -> list[Statistic]:
+        if not self.sieves[0].offered:
+            return []
+        names = ("value" if self._by_value else "32-bit word", "64-bit word", "8-byte string")
+        return [self._statistic(*pair) for pair in zip(self.sieves, names, strict=True)]
+
+    def blind_spot(self) -> str | None:
+        narrow = self.sieves[0]
+        if narrow.expected >= _ENOUGH_REPEATS or narrow.modulus > 1 << 32:
+            return None
+        return "a state no wider than one 32-bit output (about 4 MB)"
+
+    def _statistic(self, sieve: Sieve, name: str) -> Statistic:
+        repeats, expected = sieve.repeats, sieve.expected
+        deviation = float(event_deviation(repeats, expected))
+        radius = Radius(deviation**2, 1)
+        if deviation < 0:
+            radius = Radius.from_z_l(deviation / math.sqrt(2), max(sieve.examined, 1))
+        explain = self._too_many if deviation > 0 else _too_few
+        evidence = lambda: event_evidence(repeats, expected)  # noqa: E731
+        return Statistic(f"{name}s", radius, evidence, lambda: explain(sieve, name))
+
+    def _too_many(self, sieve: Sieve, name: str) -> Cause:
+        items, distances, places = sieve.latest_repeats()
+        figures = _figures(sieve)
+        by_value = name == "value"
+        unit = "values" if by_value else "bytes"
+        distance, alike = _commonest(distances)
+        if period := self._period(distance, by_value):
+            return period
+        item, same = _commonest(items)
+        if same > len(items) / 2:
+            shown = str(item + self.setup.low) if by_value else f"0x{item:x}"
+            return Telling.REPLAY, Diagnosis(
+                f"The {name} {shown} keeps coming back: {_tally(sieve, name)}.",
+                "The source drops out to a fixed value now and then. Look for a failed read, an "
+                "empty buffer or an error code passed on as data.",
+                {**figures, "value": shown},
+            )
+        if alike > 2 or distances.max() < sieve.offered / 100:
+            place = int(places[distances == distance][0])
+            return Telling.REPLAY, Diagnosis(
+                f"Data is replayed: the {unit} at offset {place:,} are a copy of those "
+                f"{distance:,} {unit} earlier. In all, {_tally(sieve, name)}.",
+                _REPLAYED,
+                {**figures, "offset": place, "distance": distance},
+            )
+        # Far fewer different values than the range holds is often due to a bias of bits.
+        return Telling.SYMPTOM, Diagnosis(
+            f"Too many repeats: {_tally(sieve, name)}.",
+            "The source favours part of its range, as when its state is small or its output "
+            "function loses information. Keys and identifiers made from it will collide.",
+            figures,
+        )
+
+    def _period(self, distance: int, by_value: bool) -> Cause | None:
+        """The cause, if the latest data is one block over and over."""
+        if self._block is None:
+            return None
+        stretch = self._block.values or self._block.words
+        data: NDArray[Any] = stretch.data if self._block.values else stretch.data.view(np.uint8)
+        if self._block.values and not by_value:
+            bits = self.setup.value_bits
+            if not bits or 8 * distance % bits:
+                return None
+            distance = 8 * distance // bits
+        reach = min(data.size - distance, max(2 * distance, HISTORY))
+
+        def repeats_every(period: int) -> bool:
+            return np.array_equal(data[-reach:], data[-reach - period : -period])
+
+        if reach < min(distance, 1024) or not repeats_every(distance):
+            return None
+        period = (
+            min(
+                p
+                for p in range(1, min(distance, 4096) + 1)
+                if distance % p == 0 and repeats_every(p)
+            )
+            if distance <= 4096
+            else distance
+        )
+        unit = "value" if self._block.values else "byte"
+        finding = f"The stream repeats: it is one block of {period:,} {unit}s, over and over."
+        if period == 1:
+            item = int(data[-1])
+            shown = str(item + self.setup.low) if self._block.values else f"0x{item:02x}"
+            finding = f"The stream is stuck: {unit} after {unit} is {shown}."
+        meaning = _REPLAYED if period > 1 else "There is no randomness here at all."
+        return Telling.PERIOD, Diagnosis(finding, meaning, {"period": period, "unit": f"{unit}s"})
+
+
+def _too_few(sieve: Sieve, name: str) -> Cause:
+    return Telling.MECHANISM, Diagnosis(
+        f"Too few repeats: {_tally(sieve, name)}.",
+        "The generator steps through a state little wider than its output, as a hashed counter "
+        "does, so it deals values out rather than drawing them. Collision and birthday "
+        "experiments will come out wrong.",
+        _figures(sieve),
+    )
+
+
+def _tally(sieve: Sieve, name: str) -> str:
+    seen = f"{sieve.repeats:,} {name}s repeat" if sieve.repeats else f"no {name} repeats"
+    among = f"{sieve.examined:,}" + " sampled" * (sieve.examined < sieve.offered)
+    return f"{seen} in {among}, where {about(sieve.expected)} should"
+
+
+def _figures(sieve: Sieve) -> dict[str, Any]:
+    return {"repeats": sieve.repeats, "expected": sieve.expected, "samples": sieve.examined}
+
+
+def _commonest(items: Words) -> tuple[int, int]:
+    distinct, counts = np.unique(items, return_counts=True)
+    return int(distinct[counts.argmax()]), int(counts.max())
+
+
+@kernel
+def _after_markers(words: Words, samples: Words, offsets: Counts) -> int:
+    """Take the 8 bytes after a marker byte, so that a copy is sampled alike at any offset.
+
+    The next word is then skipped: no sampled byte helps to choose a later sample.
+    """
+    found = at = 0
+    while at < words.size - 1:
+        word = words[np.uint64(at)]
+        unlike = word ^ _MARKERS
+        markers = (unlike - _LOW_BITS) & ~unlike & _HIGH_BITS
+        if markers:
+            bit = lowest_one(markers)
+            following = words[np.uint64(at + 1)] << np.uint64(63 - bit)
+            samples[found] = word >> np.uint64(bit) >> np.uint64(1) | following
+            offsets[found] = 8 * at + (bit + 1) // 8
+            found += 1
+            at += 1
+        at += 1
+    return found
