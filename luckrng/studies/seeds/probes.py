@@ -1,0 +1,95 @@
+"""Seeds far outside the range, which a generator that reduces its seed confuses with near ones."""
+
+import math
+
+import numpy as np
+
+from luckrng.luck.verdict import Rule
+from luckrng.studies.seeds.findings import Rank, Record
+from luckrng.studies.seeds.matches import SAME, agreement, check_overlap, check_same, same_stream
+from luckrng.studies.seeds.plan import DEFAULT_SEED_BITS, Plan
+from luckrng.studies.seeds.reader import Reader, SeedFailure, Shortfall
+from luckrng.studies.seeds.relations import check_partners
+from luckrng.studies.seeds.streams import Streams
+
+_FRESH_BITS = 256
+_MOST_FRESH_PAIRS = 64
+
+
+def check_probes(reader: Reader, plan: Plan, rule: Rule, record: Record) -> tuple[str, int]:
+    """Compare the probe seeds. Returns a note on what was tried, and the bytes read."""
+    seeds = plan.probes()
+    if len(seeds) < 2:
+        return "", 0
+    streams, bits = _read(reader, plan, seeds)
+    rule = rule.split(4)
+    check_same(streams, rule, record)
+    if not record.holds(Rank.SAME):
+        _confirm_on_fresh_pairs(reader, streams, bits, rule, record)
+    if not record.holds(Rank.SAME):
+        check_overlap(streams, rule, record)
+        check_partners(streams, rule, record)
+    note = (
+        f"Compared seed {seeds[0]} with {len(streams.seeds) - 1} that differ from it by one bit or "
+        f"a common modulus, within {bits} bits; set with --seed-bits."
+    )
+    if bits < plan.seed_bits:
+        note += f" Seed {seeds[-1]} was refused, as it is where the seed is a signed integer."
+    return note, streams.bytes
+
+
+def _read(reader: Reader, plan: Plan, seeds: list[int]) -> tuple[Streams, int]:
+    """The streams, and the width of seed that they cover."""
+    # Nobody has said that the seed is unsigned, so its top bit is tried apart from the rest.
+    optional = not plan.seed_bits_known and seeds[0] < 2 ** (DEFAULT_SEED_BITS - 1) <= seeds[-1]
+    ordered = sorted(seeds[1 : len(seeds) - optional], key=lambda seed: seed.bit_length())
+    try:
+        # Narrow ones go first, so that a refusal shows how wide a seed can be.
+        streams = reader.read([seeds[0], *ordered])
+    except SeedFailure as failure:
+        raise SeedFailure(failure.seed, _with_remedy(failure, plan)) from failure
+    except Shortfall as shortfall:
+        if shortfall.stopped == "interrupted":
+            raise
+        message = f"{shortfall}\n{_remedy(shortfall.seed, plan)}"
+        raise Shortfall(shortfall.seed, shortfall.stopped, message) from shortfall
+    rows = dict(zip(streams.seeds, streams.rows, strict=True))
+    if optional:
+        try:
+            rows[seeds[-1]] = reader.read(seeds[-1:]).rows[0]
+        except SeedFailure:
+            seeds = seeds[:-1]
+    bits = plan.seed_bits - (optional and max(seeds) < 2 ** (DEFAULT_SEED_BITS - 1))
+    return Streams(seeds, np.stack([rows[seed] for seed in seeds]), streams.reading), bits
+
+
+def _with_remedy(failure: SeedFailure, plan: Plan) -> str:
+    return f"{str(failure).partition(': ')[2]}\n{_remedy(failure.seed, plan)}"
+
+
+def _remedy(seed: int, plan: Plan) -> str:
+    return (
+        f"That seed is a probe from outside the range {plan.low}..{plan.high}. If the generator "
+        f"takes no seed so wide, say so with --seed-bits {max(seed.bit_length() - 1, 2)}."
+    )
+
+
+def _confirm_on_fresh_pairs(
+    reader: Reader, streams: Streams, bits: int, rule: Rule, record: Record
+) -> None:
+    """Streams too short to prove a match can suggest one, for other seeds as far apart to prove."""
+    base = streams.seeds[0]
+    count = math.ceil(_FRESH_BITS / (streams.width * math.log2(streams.modulus)))
+    count = min(count, _MOST_FRESH_PAIRS)
+    equal = (streams.rows == streams.rows[0]).all(axis=1)
+    twins = (seed for seed, same in zip(streams.seeds, equal, strict=True) if same)
+    twin = next((s for s in twins if abs(s - base) > count and max(s, base) + count < 2**bits), 0)
+    if not twin:
+        return
+    near, far = (reader.read(range(seed + 1, seed + 1 + count)) for seed in (base, twin))
+    if not np.array_equal(near.rows, far.rows):
+        return
+    radius, evidence = agreement(streams, near.rows.size)
+    support = f"so did the next {count} pairs of seeds as far apart, in all that they gave."
+    found = (Rank.SAME, same_stream(base, twin, support, {"compared": near.rows.size}))
+    record.judge(SAME, rule.split(len(streams.seeds)), radius, evidence, lambda: found)
