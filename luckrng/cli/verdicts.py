@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from luckrng.cli.options import Positive, stacked
-from luckrng.cli.output import json_option, junit_option, publish
+from luckrng.cli.output import html_option, json_option, junit_option, publish
 from luckrng.cli.writing import complain
 from luckrng.errors import LuckError
 from luckrng.result import Result, exit_status
@@ -31,6 +31,7 @@ rule_options = stacked(
 report_options = stacked(
     json_option,
     junit_option,
+    html_option,
     click.option("-v", "--verbose", is_flag=True, help="List every check with its z_L."),
 )
 
@@ -59,7 +60,7 @@ def report_verdicts(
     verbose: bool,
     json_path: str | None,
     junit_path: str | None,
-    html_path: str | None = None,
+    html_path: str | None,
 ) -> int:
     """Print and write the results, and return the exit status."""
     from luckrng.report.terminal import show_results

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from luckrng.report.html.drawing import COLOURS, Chart, chart
 from luckrng.report.text import printable, size_text
@@ -36,6 +36,10 @@ def history_chart(result: Result, colours: Mapping[str, str]) -> Chart:
                 markevery=[-1],
                 zorder=4 if leading else 3,
             )
+            if leading:
+                name, end = printable(check.name), check.history[-1]
+                offset: dict[str, Any] = {"xytext": (-8, 0), "textcoords": "offset points"}
+                axes.annotate(name, end, ha="right", va="center", color=COLOURS["bad"], **offset)
         positions, levels = zip(*(point for c in checks for point in c.history), strict=True)
         _size_axis(axes, min(positions), max(positions))
         _z_l_axis(axes, limit, min(levels), max(levels))
@@ -48,7 +52,7 @@ def _size_axis(axes: "Axes", first: float, last: float) -> None:
     low, high = math.floor(math.log10(max(first, 1))), math.log10(max(last, 1))
     top = max(high + 0.15, low + 1.1)
     axes.set_xscale("log")
-    decades = [10**power for power in range(low, int(top) + 1, int(top - low) // 7 + 1)]
+    decades = [10**power for power in range(low, int(top) + 1, int(top - low) // 6 + 1)]
     axes.set_xticks(decades, [size_text(decade) for decade in decades])
     axes.set(xlim=(10.0**low, 10**top), xlabel="data read")
     axes.minorticks_off()

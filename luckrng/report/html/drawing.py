@@ -14,7 +14,7 @@ from markupsafe import Markup
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-LINES = tuple(f"line{number}" for number in range(10))
+LINES = tuple(f"line{number}" for number in range(14))
 # Matplotlib draws in stand-ins, which become CSS variables, so that charts follow a dark theme.
 COLOURS = {
     name: f"#fe01{number:02x}"
@@ -51,7 +51,7 @@ class Chart:
 
 
 def chart(
-    title: str, draw: Callable[["Axes"], None], caption: str | None = None, height: float = 2.9
+    title: str, draw: Callable[["Axes"], None], caption: str | None = None, height: float = 2.8
 ) -> Chart:
     """Call `draw` on fresh axes. The figure is narrow enough to be read on a phone."""
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # its font cache is no news
@@ -62,7 +62,7 @@ def chart(
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         # The browser sets the text, so a glyph that Matplotlib's own font lacks is no loss.
         warnings.simplefilter("ignore", UserWarning)
-        figure = Figure(figsize=(5, height), layout="constrained")
+        figure = Figure(figsize=(4.4, height), layout="constrained")
         draw(figure.add_subplot())
         figure.savefig(text, format="svg", transparent=True)
     return Chart(title, Markup(_inlined(text.getvalue())), caption)

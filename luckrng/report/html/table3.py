@@ -74,4 +74,4 @@ def _trials_chart(
         axes.grid(axis="x", linewidth=0.5)
 
     caption = "Rings are the published counts. A dot is a conviction; an arrow, still normal."
-    return chart(title, draw, caption, height=4.8)
+    return chart(title, draw, caption, height=4.4)
