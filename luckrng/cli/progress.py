@@ -2,53 +2,84 @@
 
 import math
 import sys
+import threading
 import time
 
-from luckrng.engine.run import Observer, Run
+from luckrng.cli.writing import write_stderr
+from luckrng.engine.run import Run
 from luckrng.report.text import printable, size_text
+from luckrng.result import Result
+from luckrng.runs.onlooker import Onlooker
 
 _REDRAW_SECONDS = 0.2
-_FIRST_MILESTONE = 1 << 24
+_FIRST_MILESTONE = 1 << 20
 
 
-class Progress(Observer):
+class Progress(Onlooker):
     """A line that is redrawn on a terminal. An endless run also logs each doubling."""
 
-    def __init__(self) -> None:
-        self._on_terminal = sys.stderr.isatty()
+    def __init__(self, *, endless: bool = False) -> None:
+        self._endless = endless
+        self._on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        self._lock = threading.RLock()
+        self._began = self._drawn = time.monotonic()
         self._showing = False
+        self._milestones: dict[str, int] = {}
+        self._jobs = ""
 
     def opened(self, run: Run) -> None:
-        self.clear()
-        self._began = self._drawn = time.monotonic()
-        self._milestone = _FIRST_MILESTONE
+        if self._endless:
+            self._milestones[run.source.name] = _milestone_after(run.cutter.bytes)
 
     def examined(self, run: Run) -> None:
-        now = time.monotonic()
-        if run.settings.max_bytes == math.inf and run.bytes >= self._milestone:
-            self._milestone = 1 << run.bytes.bit_length()
-            self.clear()
+        if self._passes_milestone(run.source.name, run.bytes):
             plain = run.battery.plain_max64()
-            z_l = plain.z_l if plain else 0.0
-            _say(
-                f"{printable(run.source.name)}: normal after {size_text(run.bytes)} "
-                f"(z_L {z_l:.2f}, {now - self._began:,.0f} s)\n"
-            )
-        if self._on_terminal and now - self._drawn > _REDRAW_SECONDS:
-            budget = run.cutter.budget
-            of = f" of {size_text(int(budget))}" if budget < math.inf else ""
-            _say(f"\r\x1b[K{printable(run.source.name)[-40:]}: {size_text(run.bytes)}{of}")
-            self._drawn, self._showing = now, True
+            self._log(run.source.name, run.bytes, plain.z_l if plain else None)
+        self._draw(run.source.name, run.bytes, run.cutter.budget)
+
+    def paused(self, result: Result) -> None:
+        if self._passes_milestone(result.source, result.bytes):
+            self._log(result.source, result.bytes, result.z_l)
+        self._draw(result.source, result.bytes, math.inf)
+
+    def ended(self, jobs: int, of: int) -> None:
+        if of > 1:
+            self._jobs = f"{jobs:,} of {of:,} done. "
+            if time.monotonic() - self._drawn > 5 * _REDRAW_SECONDS:
+                self._redraw(self._jobs)
+
+    def say(self, message: str) -> None:
+        with self._lock:
+            self.clear()
+            write_stderr(printable(message) + "\n")
 
     def clear(self) -> None:
-        if self._showing:
-            _say("\r\x1b[K")
-            self._showing = False
+        with self._lock:
+            if self._showing:
+                write_stderr("\r\x1b[K")
+                self._showing = False
+
+    def _passes_milestone(self, name: str, count: int) -> bool:
+        if not self._endless or count < self._milestones.get(name, _FIRST_MILESTONE):
+            return False
+        self._milestones[name] = _milestone_after(count)
+        return True
+
+    def _log(self, name: str, count: int, z_l: float | None) -> None:
+        seconds = time.monotonic() - self._began
+        self.say(f"{name}: normal after {size_text(count)} (z_L {z_l or 0:.2f}, {seconds:,.0f} s)")
+
+    def _draw(self, name: str, count: int, budget: float) -> None:
+        if self._on_terminal and time.monotonic() - self._drawn > _REDRAW_SECONDS:
+            of = f" of {size_text(int(budget))}" if budget < math.inf else ""
+            self._redraw(f"{self._jobs}{printable(name)[-32:]}: {size_text(count)}{of}")
+
+    def _redraw(self, line: str) -> None:
+        if self._on_terminal:
+            with self._lock:
+                write_stderr(f"\r\x1b[K{line}")
+                self._drawn, self._showing = time.monotonic(), True
 
 
-def _say(text: str) -> None:
-    try:
-        sys.stderr.write(text)
-        sys.stderr.flush()
-    except OSError:
-        pass  # A run of days outlives its terminal.
+def _milestone_after(count: int) -> int:
+    return max(1 << count.bit_length(), _FIRST_MILESTONE)

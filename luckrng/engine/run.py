@@ -1,6 +1,7 @@
 """One run: read a source block by block until a check convicts it or the data ends."""
 
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
@@ -39,41 +40,69 @@ class Run:
         self.battery = Battery(settings, self.cutter.modulus, source.reading.low)
         self.bytes = 0
         """How much the battery has examined."""
+        self.block: Block | None = None
+        """The last block that it was given."""
+        self.closing = False
+        """True in the last call of `examined`: no whole block will follow."""
         self.notes: list[str] = []
         self._convicted = convicted
+        self._paused = False
+        self._work: list[Future[None]] = []
+        self._seconds: dict[str, float] = {}
 
     def finish(self, interrupted: Halted, observers: tuple[Observer, ...] = ()) -> Result:
-        block: Block | None = None
-        failure: LuckError | None = None
         for observer in observers:
             observer.opened(self)
         self.bytes = self.cutter.bytes
         with ThreadPoolExecutor(self.settings.workers()) as pool:
-            ahead = self._read()
-            while isinstance(ahead, Block):
-                block, self.bytes = ahead, self.cutter.bytes
-                failure = self.cutter.range_objection(block)
-                work = [pool.submit(self._examine, watch, block) for watch in self.battery.watches]
-                going_on = not (block.final or failure)
-                if going_on:
-                    for observer in observers:
-                        observer.reading(self)
-                    ahead = self._read()
-                _complete(work)
-                if not going_on or self._convicted.is_set():
-                    break
-                for observer in observers:
-                    observer.examined(self)
-                if interrupted() and not (isinstance(ahead, Block) and ahead.final):
-                    break
-            else:
-                failure = ahead
-        stopped = self._why_stopped(block, failure, interrupted)
-        if block and stopped in ("convicted", "interrupted"):
+            failure = self._examine_blocks(pool, interrupted, observers)
+        stopped = self._why_stopped(failure, interrupted)
+        if (block := self.block) and stopped in ("convicted", "interrupted", "error"):
             for watch in self.battery.watches:
                 if watch.looked_at < 8 * block.words.end:
                     watch.look(block)
+        if stopped == "error" and self.battery.conviction():
+            stopped = "convicted"
         return verdict(self, block, stopped, failure)
+
+    def pause(self) -> None:
+        """From `examined`: stop here, as if interrupted."""
+        self._paused = True
+
+    def settle(self) -> bool:
+        """Wait, on any thread, for the checks at work. False if they convicted or failed."""
+        wait(self._work)
+        return not (self._convicted.is_set() or any(work.exception() for work in self._work))
+
+    def _examine_blocks(
+        self, pool: ThreadPoolExecutor, interrupted: Halted, observers: tuple[Observer, ...]
+    ) -> LuckError | None:
+        """Read each block while the one before it is examined. Returns what went wrong."""
+        ahead = self._read()
+        while isinstance(ahead, Block):
+            self.block = block = ahead
+            self.bytes = self.cutter.bytes
+            objection = self.cutter.range_objection(block)
+            # The costliest checks start first, so that the threads end together.
+            watches = sorted(self.battery.watches, key=lambda w: -self._seconds.get(w.name, 0.0))
+            self._work = [pool.submit(self._examine, watch, block) for watch in watches]
+            going_on = not (block.final or objection)
+            if going_on:
+                for observer in observers:
+                    observer.reading(self)
+                ahead = self._read()
+            for work in self._work:
+                work.result()
+            if not going_on or self._convicted.is_set():
+                return objection
+            halting = interrupted()
+            last_ahead = isinstance(ahead, Block) and ahead.final
+            self.closing = halting or last_ahead or isinstance(ahead, LuckError)
+            for observer in observers:
+                observer.examined(self)
+            if self._paused or (halting and not last_ahead):
+                return None
+        return ahead
 
     def _read(self) -> Block | LuckError:
         """An error waits its turn: the block before it may yet convict."""
@@ -83,28 +112,22 @@ class Run:
             return error
 
     def _examine(self, watch: Watch, block: Block) -> None:
+        began = time.perf_counter()
         watch.examine(block)
+        self._seconds[watch.name] = time.perf_counter() - began
         if watch.conviction:
             self._convicted.set()
 
-    def _why_stopped(
-        self, block: Block | None, failure: LuckError | None, interrupted: Halted
-    ) -> Stopped:
+    def _why_stopped(self, failure: LuckError | None, interrupted: Halted) -> Stopped:
         if self._convicted.is_set():
             return "convicted"
-        if interrupted():
+        if self._paused or interrupted():
             return "interrupted"
         if failure:
             return "error"
         if self.source.ending == "stalled":
             return "stalled"
         return "end" if self.source.ending and self.bytes < self.cutter.budget else "budget"
-
-
-def _complete(work: list[Future[None]]) -> None:
-    wait(work)
-    for future in work:
-        future.result()
 
 
 def run_test(

@@ -1,0 +1,1 @@
+"""Runs that are long or many: checkpoints, sweeps, shards and clusters."""

@@ -1,0 +1,79 @@
+"""Who runs the legs. Here it is this machine's threads."""
+
+import os
+import threading
+from abc import ABC, abstractmethod
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+
+from luckrng.engine.run import Observer
+from luckrng.runs.leg import Leg, Recorder
+from luckrng.runs.plan import Job, Plan
+from luckrng.sources.base import Halted
+from luckrng.state import State
+
+
+class Crew(ABC):
+    """Runs legs, several at a time."""
+
+    @abstractmethod
+    def width(self) -> int:
+        """How many legs to have under way. Raises LuckError if none can run any more."""
+
+    @abstractmethod
+    def start(self, job: Job, saved: State | None) -> Future[Leg]: ...
+
+    @abstractmethod
+    def halt(self) -> None:
+        """Make every leg end soon, as interrupted."""
+
+    def snapshot(self, future: Future[Leg]) -> State | None:
+        """The state of a leg under way, where that can be had."""
+        return None
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+def cores() -> int:
+    usable = getattr(os, "sched_getaffinity", None)
+    return len(usable(0)) if usable else os.cpu_count() or 1
+
+
+class Threads(Crew):
+    """A thread for each core: the kernels release the GIL, and are loaded only once."""
+
+    def __init__(self, plan: Plan, interrupted: Halted, observer: Observer, keeping: bool) -> None:
+        jobs, allowed = len(plan.jobs), plan.settings.threads or cores()
+        self._width = jobs if plan.endless else min(jobs, allowed)
+        # Where no job waits its turn, the last to end should have every core.
+        self._threads_each = plan.settings.workers() if jobs <= allowed else 1
+        self._interrupted, self._observer, self._keeping = interrupted, observer, keeping
+        self._halted = threading.Event()
+        self._pool = ThreadPoolExecutor(self._width)
+        self._recorders: dict[Future[Leg], Recorder] = {}
+
+    def width(self) -> int:
+        return self._width
+
+    def start(self, job: Job, saved: State | None) -> Future[Leg]:
+        job = replace(job, settings=replace(job.settings, threads=self._threads_each))
+        recorder = Recorder(job, saved, keeping=self._keeping)
+        future = self._pool.submit(recorder.run, self._is_halted, (self._observer,))
+        self._recorders[future] = recorder
+        future.add_done_callback(self._recorders.pop)
+        return future
+
+    def halt(self) -> None:
+        self._halted.set()
+
+    def snapshot(self, future: Future[Leg]) -> State | None:
+        recorder = self._recorders.get(future)
+        return recorder.snapshot() if recorder else None
+
+    def close(self) -> None:
+        self.halt()
+        self._pool.shutdown()
+
+    def _is_halted(self) -> bool:
+        return self._halted.is_set() or self._interrupted()

@@ -1,0 +1,140 @@
+"""A leg: one job, from its start or its snapshot until it ends, is interrupted or pauses."""
+
+import math
+import threading
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+from luckrng.engine.run import Observer, Run, run_test
+from luckrng.result import Result
+from luckrng.runs.continued import Continued
+from luckrng.runs.plan import Job
+from luckrng.runs.shards import Tally, tally_of
+from luckrng.runs.snapshot import place_of, restore, snapshot_of
+from luckrng.sources import opening
+from luckrng.sources.base import FileSpec, Halted, InputOptions, Source
+from luckrng.state import State
+
+# A leg lasts this many times as long as its source took to resume.
+_RESUME_RATIO = 10
+
+
+@dataclass(frozen=True)
+class Leg:
+    """How a leg ended. One that is not `finished` can go on from `snapshot`, or from the start."""
+
+    result: Result
+    finished: bool = False
+    paused: bool = False
+    live: bool = False
+    snapshot: State | None = None
+    tally: Tally | None = None
+    """What a shard gives to the merge."""
+
+
+class Recorder(Observer):
+    """Runs a leg. If `keeping`, another thread can take its snapshot at any time.
+
+    After `seconds` it pauses, unless the source is live and so would have to start again.
+    """
+
+    def __init__(
+        self, job: Job, saved: State | None, *, keeping: bool, seconds: float = math.inf
+    ) -> None:
+        self._job = job
+        self._latest = saved
+        self._keeping = keeping
+        self._seconds = seconds
+        self._run: Run | None = None
+        self._source: Continued | None = None
+        self._place: State | None = None
+        self._changed = threading.Condition()
+        self._paused = False
+
+    def run(self, interrupted: Halted, observers: tuple[Observer, ...] = ()) -> Leg:
+        job = self._job
+        try:
+            result = run_test(
+                job.spec, job.reading, job.settings, interrupted, (self, *observers), self._open
+            )
+        finally:
+            with self._changed:
+                run, self._run, self._place = self._run, None, None
+        result = replace(result, source=job.name)
+        if run is None or (source := self._source) is None:
+            return Leg(result, snapshot=self._latest)
+        if source.skipped and not source.finite:
+            result.notes.append(_skipped_note(source))
+        finished = _is_finished(result, run, source)
+        snapshot = None if finished else self._latest
+        tally = tally_of(run, source.heads) if job.sharded else None
+        return Leg(
+            result, finished, self._paused, not source.finite and source.live, snapshot, tally
+        )
+
+    def snapshot(self) -> State | None:
+        """The state at the end of the last whole block, even while the next read is waiting."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._place or not self._run, timeout=0.1)
+            if self._run and self._place and self._run.settle():
+                self._record(self._run, self._place)
+            return self._latest
+
+    def _open(self, spec: Any, reading: InputOptions, halted: Halted) -> Source:
+        job = self._job
+        if job.part and isinstance(spec, FileSpec):
+            source = opening.open_part(spec.path, *job.part, reading, halted)
+        else:
+            source = opening.open_source(spec, reading, halted)
+        source.name = job.name
+        self._source = Continued(source)
+        return self._source
+
+    def opened(self, run: Run) -> None:
+        began = time.monotonic()
+        if self._latest:
+            restore(run, self._latest)
+        now = time.monotonic()
+        self._pause_at = now + max(self._seconds, _RESUME_RATIO * (now - began))
+        self._run = run
+
+    def reading(self, run: Run) -> None:
+        if self._keeping:
+            place = place_of(run)
+            with self._changed:
+                self._place = place
+                self._changed.notify_all()
+
+    def examined(self, run: Run) -> None:
+        with self._changed:
+            place, self._place = self._place, None
+            if place is None or self._source is None:
+                return
+            if not (run.closing or self._source.live) and time.monotonic() >= self._pause_at:
+                self._paused = True
+                run.pause()
+            if run.closing or self._paused:
+                self._record(run, place)
+
+    def _record(self, run: Run, place: State) -> None:
+        if self._latest is None or self._latest["cutter"] is not place["cutter"]:
+            self._latest = snapshot_of(run, place)
+
+
+def _is_finished(result: Result, run: Run, source: Continued) -> bool:
+    """Whether running it again could add nothing. A live source that ended may have more."""
+    if result.stopped == "convicted":
+        # An unbroken run would not have looked at a block that Ctrl-C cut short.
+        cut_short = source.ending == "halted" and run.block is not None and run.block.final
+        return not cut_short or (source.live and not source.finite)
+    return result.stopped == "budget" or (result.stopped == "end" and source.finite)
+
+
+def _skipped_note(source: Continued) -> str:
+    unit = "bytes" if source.reading.modulus is None else "values"
+    return (
+        f"The source began with the same data as before the checkpoint, so {source.skipped:,} "
+        f"{unit} that were already tested were skipped. That is right for a generator with a fixed "
+        "seed; in a device it is a fault."
+    )
