@@ -1,0 +1,131 @@
+"""Reading a source into memory, for the textbook tests and for the analysis of a series."""
+
+import contextlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from luckrng.errors import LuckError
+from luckrng.luck import arguments
+from luckrng.luck.tails import Floats
+from luckrng.sources.base import GeneratorSpec, InputOptions, Source, never
+from luckrng.sources.decoding import check_options, decode
+from luckrng.sources.feeds import NumberFeed
+from luckrng.sources.opening import _source, describe, open_source, source_name
+from luckrng.sources.ranges import are_whole
+from luckrng.sources.reals import read_reals
+from luckrng.sources.scales import FIRST_SAMPLE
+from luckrng.studies.classic_sample import Sample, of_floats, of_integers
+
+DEFAULT_COUNT = 1_000_000
+DEFAULT_SERIES_COUNT = 10_000_000
+MOST_VALUES = 50_000_000
+
+
+@dataclass(frozen=True)
+class Input:
+    """What was read, for the report."""
+
+    name: str
+    description: str
+    notes: list[str]
+
+
+def read_series(target: Any, count: int | None, reading: dict[str, Any]) -> tuple[Floats, Input]:
+    """Any finite numbers."""
+    limit = _limit(count, DEFAULT_SERIES_COUNT)
+    values, description = read_reals(target, _options(reading), limit)
+    return values, _input(target, description, values.size, count, limit)
+
+
+def read_uniform(target: Any, count: int | None, reading: dict[str, Any]) -> tuple[Sample, Input]:
+    """Numbers that claim to be uniform: floats as they are written, or integers in their range."""
+    limit, options = _limit(count, DEFAULT_COUNT), _options(reading)
+    with contextlib.ExitStack() as cleanup:
+        if isinstance(target, GeneratorSpec):
+            source = open_source(target, options)
+        else:
+            feed = decode(target, options, never)
+            if feed.stream:
+                cleanup.callback(feed.stream.close)
+            if isinstance(feed, NumberFeed) and _holds_fractions(feed, options):
+                u = _fractions(feed, limit)
+                description = describe("floats as written", feed, "--format")
+                stalled = feed.stream is not None and feed.stream.ending == "stalled"
+                return of_floats(u), _input(target, description, u.size, count, limit, stalled)
+            source = _source(feed, options, never)
+        values, modulus, description = _integers(cleanup.enter_context(source), options, limit)
+    read = _input(target, description, values.size, count, limit, source.ending == "stalled")
+    return of_integers(values, modulus), read
+
+
+def _options(reading: dict[str, Any]) -> InputOptions:
+    column = reading.get("column")
+    options = InputOptions(**{**reading, "column": None if column is None else str(column)})
+    check_options(options)
+    return options
+
+
+def _limit(count: int | None, default: int) -> int:
+    limit = default if count is None else arguments.count(count, "--count")
+    if not 1 <= limit <= MOST_VALUES:
+        raise LuckError(
+            f"--count must be from 1 to {MOST_VALUES:,}, since the values are held in memory. "
+            "`luckrng test` takes any amount."
+        )
+    return limit
+
+
+def _holds_fractions(feed: NumberFeed, options: InputOptions) -> bool:
+    first = feed.sample(FIRST_SAMPLE)
+    if not (first.real and len(first)) or options.range not in (None, (0, 1)):
+        return False
+    declared = options.format.startswith("float") and not options.range
+    return not are_whole(first) or (declared and first.values.max() <= 1)
+
+
+def _fractions(feed: NumberFeed, limit: int) -> Floats:
+    parts, count = [], 0
+    while count < limit and (batch := next(feed.batches, None)) is not None:
+        values = batch.reals()[: limit - count]
+        if not (inside := (values >= 0) & (values <= 1)).all():
+            bad = int(inside.argmin())
+            raise LuckError(
+                f"{feed.name}, {batch.place(bad, count)}: {values[bad]} is not from 0 to 1. "
+                "Scale the values to that range, or pass --series for any real numbers."
+            )
+        parts.append(values.copy())
+        count += values.size
+    return np.concatenate(parts)
+
+
+def _integers(source: Source, options: InputOptions, limit: int) -> tuple[NDArray[Any], int, str]:
+    reading = source.reading
+    if reading.modulus is not None:
+        values = np.empty(limit, np.uint64)
+        return values[: source.read_into(values)], reading.modulus, reading.description
+    raw = np.empty(4 * limit, np.uint8)
+    words = raw[: source.read_into(raw) // 4 * 4].view(">u4" if options.endian == "big" else "<u4")
+    return words, 2**32, f"32-bit words of {reading.description}"
+
+
+def _input(
+    target: Any,
+    description: str,
+    size: int,
+    count: int | None,
+    limit: int,
+    stalled: bool = False,
+) -> Input:
+    name, notes = source_name(target), []
+    if not size:
+        raise LuckError(f"{name} holds no values. Check that it is the right input.")
+    if stalled and size < limit:
+        notes.append(f"The input stalled after {size:,} values.")
+    elif count is None and size == limit:
+        notes.append(f"Reading stopped at {limit:,} values; --count changes that.")
+    elif count is not None and size < limit:
+        notes.append(f"The input gave only {size:,} of the {limit:,} values that were asked for.")
+    return Input(name, description, notes)

@@ -1,0 +1,208 @@
+"""The textbook tests, as Knuth and Khan give them, and the range test of Ottoboni.
+
+A row's luck is that of the data, so it is near 0 for values that fit too well and near 1 for
+values that fit badly. The p-value is the chance of a fit at least this bad.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from luckrng.luck.chi_squared import chi2
+from luckrng.luck.gaussian import normal
+from luckrng.luck.tails import Floats, log_gamma_tails
+from luckrng.luck.value import LN2, LN10, from_logs, log_rest
+from luckrng.studies.classic_laws import (
+    Tails,
+    anderson_darling_tails,
+    kolmogorov_tails,
+    normal_range_tails,
+)
+from luckrng.studies.classic_sample import Sample
+
+LEAST_EXPECTED = 5
+"""Pearson's statistic follows the χ² law only if every cell expects this many."""
+LEAST_FOR_NORMAL = 20
+"""Fewer values leave a moment too far from its normal law."""
+
+Counts = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class ClassicTest:
+    """One test's row. If it has no p-value, `note` says why."""
+
+    statistic: float | None = None
+    p_value: float | None = None
+    luck: float | None = None
+    log10_p_value: float | None = None
+    log10_tail: float | None = None
+    """log10 of the smaller of luck and 1 − luck."""
+    df: int | None = None
+    note: str | None = None
+    figures: dict[str, Any] = field(default_factory=dict)
+
+
+def _row(statistic: float, tails: Tails, log_p: float | None = None, **fields: Any) -> ClassicTest:
+    luck = from_logs(*tails)
+    if log_p is None:
+        log_p = tails[1] if tails[1] < tails[0] else log_rest(tails[0])
+    return ClassicTest(
+        float(statistic), math.exp(log_p), luck.luck, log_p / LN10, luck.log10_tail, **fields
+    )
+
+
+def _lacking(needs: str, statistic: float | None = None, **figures: Any) -> ClassicTest:
+    return ClassicTest(statistic, note=f"too little data: needs {needs}", figures=figures)
+
+
+def kolmogorov_smirnov(u: Floats) -> ClassicTest:
+    """The largest distance between the empirical distribution function and the diagonal."""
+    n = u.size
+    excess = np.sort(u) - np.arange(n) / n
+    d = float(max(excess.max(), 1 / n - excess.min()))
+    modified = d * (math.sqrt(n) + 0.12 + 0.11 / math.sqrt(n))
+    return _row(d, kolmogorov_tails(d, n), figures={"modified": modified})
+
+
+def anderson_darling(u: Floats, t: int = 1) -> ClassicTest:
+    """The squared distance from the distribution function x^t, with more weight on the ends."""
+    n, log_cdf = u.size, t * np.log(np.sort(u))
+    if n < 3:
+        return _lacking("3 values")
+    weights = (2 * np.arange(n) + 1) / n
+    a = -math.fsum(1 + weights * (log_cdf + np.log(-np.expm1(log_cdf))[::-1]))
+    return _row(a, anderson_darling_tails(a, n))
+
+
+def maximum_of_t(sample: Sample, t: int) -> ClassicTest:
+    """The maximum of t values has the distribution function x^t: D, with A² among the figures."""
+    blocks = sample.size // t
+    if blocks < 3:
+        return _lacking(f"{3 * t:,} values")
+
+    def maxima(u: Floats) -> Floats:
+        return u[: blocks * t].reshape(blocks, t).max(axis=1)
+
+    row = kolmogorov_smirnov(maxima(sample.continuous) ** t)
+    other = anderson_darling(maxima(sample.interior), t)
+    row.figures.update(t=t, a_squared=other.statistic, a_squared_p_value=other.p_value)
+    return row
+
+
+def bin_counts(u: Floats, bins: int) -> Counts:
+    # Against edges, not by floor(bins·u): 100 × 0.29 is under 29 in floats.
+    return np.bincount(np.searchsorted(np.arange(1, bins) / bins, u, "right"), minlength=bins)
+
+
+def chi_squared(counts: Counts) -> ClassicTest:
+    """Pearson's statistic over equal bins."""
+    if counts.sum() < LEAST_EXPECTED * counts.size:
+        return _lacking(f"{LEAST_EXPECTED * counts.size:,} values")
+    return _pearson(counts, np.full(counts.size, 1 / counts.size), bins=counts.size)
+
+
+def count_range(counts: Counts) -> ClassicTest:
+    """The fullest bin's count less the emptiest's, against the range of as many normals (Young)."""
+    bins, n, spread = counts.size, int(counts.sum()), int(np.ptp(counts))
+    if n < LEAST_EXPECTED * bins:
+        return _lacking(f"{LEAST_EXPECTED * bins:,} values")
+    scale = math.sqrt(bins / n)
+    half_step = 1 if bins == 2 else 0.5  # two counts differ by n, n − 2, ...
+    _, log_p = normal_range_tails((spread - half_step) * scale, bins)
+    tails = _floored(normal_range_tails(spread * scale, bins), counts, np.full(bins, 1 / bins))
+    return _row(spread, tails, log_p, figures={"bins": bins})
+
+
+def gap_lengths(u: Floats, low: float, high: float) -> Counts:
+    """How many values outside [low, high) come before each one inside it."""
+    return np.diff(np.flatnonzero((low <= u) & (u < high)), prepend=-1) - 1
+
+
+def gap(u: Floats, low: float, high: float) -> ClassicTest:
+    """Gap lengths are geometric. The long ones share a last cell, so that it expects enough."""
+    lengths, p = gap_lengths(u, low, high), high - low
+    if lengths.size * min(p, 1 - p) < LEAST_EXPECTED:
+        needed = math.ceil(LEAST_EXPECTED / min(p, 1 - p))
+        return _lacking(
+            f"{needed:,} values in [{low:g}, {high:g})", counts=np.bincount(lengths).tolist()[:100]
+        )
+    last = 1
+    while last < 1000 and lengths.size * min(p, 1 - p) * (1 - p) ** last >= LEAST_EXPECTED:
+        last += 1
+    shares = (1 - p) ** np.arange(last + 1) * np.append(np.full(last, p), 1)
+    counts = np.bincount(np.minimum(lengths, last), minlength=last + 1)
+    return _pearson(counts, shares, interval=[low, high], counts=counts.tolist())
+
+
+def permutation(u: Floats) -> ClassicTest:
+    """Each of the t! orders of a block is equally likely. t is the largest of 3 to 5 that fits."""
+    fitting = [t for t in (3, 4, 5) if u.size // t >= LEAST_EXPECTED * math.factorial(t)]
+    if not fitting:
+        return _lacking(f"{3 * 6 * LEAST_EXPECTED} values")
+    t = fitting[-1]
+    blocks = u[: u.size // t * t].reshape(-1, t)
+    order = np.zeros(len(blocks), np.int64)
+    for i in range(t):  # the Lehmer code
+        order = order * (t - i) + (blocks[:, i + 1 :] < blocks[:, i, None]).sum(axis=1)
+    counts = np.bincount(order, minlength=math.factorial(t))
+    return _pearson(counts, np.full(counts.size, 1 / counts.size), t=t)
+
+
+def _pearson(seen: Counts, shares: Floats, **figures: Any) -> ClassicTest:
+    expected, df = seen.sum() * shares, seen.size - 1
+    statistic = float(((seen - expected) ** 2 / expected).sum())
+    tails = log_gamma_tails(df / 2, statistic / 2)
+    figures["chi2_luck"] = chi2(statistic, df).luck
+    return _row(statistic, _floored(tails, seen, shares), tails[1], df=df, figures=figures)
+
+
+def _floored(tails: Tails, counts: Counts, shares: Floats) -> Tails:
+    """Counts are whole, so even a perfect fit has a probability, and half of it is its luck."""
+    terms = counts * np.log(shares) - special.gammaln(counts + 1)
+    floor = math.lgamma(counts.sum() + 1) + float(terms.sum()) - LN2
+    return (floor, log_rest(floor)) if tails[0] < floor else tails
+
+
+def serial_correlation(u: Floats) -> ClassicTest:
+    """The correlation of each value with the next, the last being followed by the first."""
+    n = u.size
+    if not np.ptp(u):
+        return ClassicTest(note="does not apply: all the values are equal")
+    centred = (u - u.mean()) / np.ptp(u)
+    rho = float(centred @ np.roll(centred, 1) / (centred @ centred))
+    if n < LEAST_FOR_NORMAL:
+        return _lacking(f"{LEAST_FOR_NORMAL} values", rho)
+    return _two_sided(rho, -1 / (n - 1), math.sqrt(n * (n - 3) / (n + 1)) / (n - 1))
+
+
+def mean(sample: Sample) -> ClassicTest:
+    """The mean, against ½."""
+    statistic = float(sample.centred.mean())
+    if sample.size < LEAST_FOR_NORMAL:
+        return _lacking(f"{LEAST_FOR_NORMAL} values", statistic)
+    return _two_sided(statistic, 0.5, math.sqrt(sample.moments[0] / sample.size))
+
+
+def variance(sample: Sample) -> ClassicTest:
+    """The mean square about the sample's mean, against about 1/12."""
+    n, statistic, (second, fourth) = sample.size, float(sample.centred.var()), sample.moments
+    if sample.levels == 2:
+        return ClassicTest(statistic, note="does not apply: with two values the mean decides it")
+    if n < LEAST_FOR_NORMAL:
+        return _lacking(f"{LEAST_FOR_NORMAL} values", statistic)
+    spread = math.sqrt((fourth - second**2 * (n - 3) / (n - 1)) / n)
+    return _two_sided(statistic, second * (n - 1) / n, spread * (n - 1) / n)
+
+
+def _two_sided(statistic: float, expected: float, deviation: float) -> ClassicTest:
+    # An exact hit is only known to the rounding of a float.
+    luck = normal(max(abs(statistic - expected), 1e-17), 0, deviation)
+    tail = luck.log10_tail * LN10
+    tails = (tail, log_rest(tail)) if luck.luck < 0.5 else (log_rest(tail), tail)
+    figures = {"expected": expected, "z": (statistic - expected) / deviation}
+    return _row(statistic, tails, figures=figures)
