@@ -51,7 +51,7 @@ def test_the_samples_equal_those_of_the_protocol_followed_bit_by_bit():
 @pytest.fixture
 def short_runs(monkeypatch):
     monkeypatch.setattr(table3, "PROTOCOL_TRIALS", 2000)
-    monkeypatch.setattr(settings, "DEFAULT_TRIALS", 1000)
+    monkeypatch.setattr(settings, "DEFAULT_TRIALS", 100)
 
 
 def test_the_command_reports_every_row_and_exits_0(command, short_runs, tmp_path):

@@ -21,10 +21,6 @@ def history_chart(result: Result, colours: Mapping[str, str]) -> Chart:
     checks = [check for check in result.checks if check.history]
 
     def draw(axes: "Axes") -> None:
-        axes.axhspan(-limit, limit, color=COLOURS["good"], alpha=0.06, linewidth=0)
-        axes.axhline(0, color=COLOURS["rule"], linewidth=0.8)
-        for level in (-limit, limit):
-            axes.axhline(level, color=COLOURS["bad"], linewidth=0.8, linestyle=(0, (4, 3)))
         for check in checks:
             leading = check.name == result.check
             axes.plot(
@@ -44,8 +40,29 @@ def history_chart(result: Result, colours: Mapping[str, str]) -> Chart:
         _size_axis(axes, min(positions), max(positions))
         _z_l_axis(axes, limit, min(levels), max(levels))
 
-    caption = f"Each check's most extreme statistic. Above +{limit:g} is lucky, below −{limit:g} "
-    return chart("z_L as the data came in", draw, caption + "unlucky, once the evidence agrees.")
+    return chart("z_L as the data came in", draw, _limits_caption(limit))
+
+
+def levels_chart(result: Result) -> Chart:
+    """Where each check's z_L ended, for checks that are looked at only once."""
+    limit = result.settings.get("limit") or _USUAL_LIMIT
+    checks = [check for check in result.checks if check.z_l is not None]
+    levels = [check.z_l or 0.0 for check in checks]
+
+    def draw(axes: "Axes") -> None:
+        _z_l_axis(axes, limit, min(levels), max(levels))
+        for place, (check, level) in enumerate(zip(checks, levels, strict=True)):
+            colour = COLOURS["bad" if check.outcome in ("lucky", "unlucky") else "line0"]
+            axes.plot([place, place], [0, level], color=colour, marker="o", markevery=[1])
+        names = [printable(check.name) for check in checks]
+        axes.set_xticks(range(len(checks)), names, rotation=20, ha="right")
+        axes.set_xlim(-0.5, len(checks) - 0.5)
+
+    return chart("z_L of each check", draw, _limits_caption(limit))
+
+
+def _limits_caption(limit: float) -> str:
+    return f"Above +{limit:g} is lucky and below −{limit:g} unlucky, once the evidence agrees."
 
 
 def _size_axis(axes: "Axes", first: float, last: float) -> None:
@@ -59,6 +76,10 @@ def _size_axis(axes: "Axes", first: float, last: float) -> None:
 
 
 def _z_l_axis(axes: "Axes", limit: float, lowest: float, highest: float) -> None:
+    axes.axhspan(-limit, limit, color=COLOURS["good"], alpha=0.06, linewidth=0)
+    axes.axhline(0, color=COLOURS["rule"], linewidth=0.8)
+    for level in (-limit, limit):
+        axes.axhline(level, color=COLOURS["bad"], linewidth=0.8, linestyle=(0, (4, 3)))
     ticks = [-limit, 0, limit]
     reach = max(-lowest, highest)
     margin = 1.15
@@ -100,7 +121,11 @@ def picture_chart(picture: Picture, colour: str = "line0") -> Chart:
         if picture.style == "bars":
             places = sorted(set(picture.x))
             step = min((b - a for a, b in itertools.pairwise(places)), default=1)
-            axes.bar(picture.x, picture.y, width=0.8 * step, color=COLOURS[colour])
+            # From the expected level: from zero, a flaw of one part in a hundred would not show.
+            base = picture.expected or 0.0
+            heights = [y - base for y in picture.y]
+            axes.use_sticky_edges = False
+            axes.bar(picture.x, heights, bottom=base, width=0.8 * step, color=COLOURS[colour])
         else:
             size = 2.4 if len(picture.x) > 100 else 4
             axes.plot(picture.x, picture.y, "o", color=COLOURS[colour], ms=size, mew=0, alpha=0.85)

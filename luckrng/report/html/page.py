@@ -35,6 +35,8 @@ class Table:
     numeric: Sequence[str] = ()
     prose: Sequence[str] = ()
     """Columns of sentences, which on a phone go under their row."""
+    minor: Sequence[str] = ()
+    """Columns that a phone has no room for."""
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ def table3_page(rows: Sequence[Table3Row], seed: int) -> Page:
                 lead=said[0],
                 paragraphs=said[1:],
                 charts=charts,
-                table=Table(HEADINGS, cells, numeric=list(LEGEND)),
+                table=Table(HEADINGS, cells, numeric=list(LEGEND), minor=HEADINGS[-1:]),
                 notes=[f"{heading}: {meaning}" for heading, meaning in LEGEND.items()],
             ),
             Section(

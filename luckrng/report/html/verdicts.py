@@ -2,10 +2,10 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from luckrng.report.html.charts import bias_chart, history_chart, picture_chart
-from luckrng.report.html.drawing import LINES
+from luckrng.report.html.charts import bias_chart, history_chart, levels_chart, picture_chart
+from luckrng.report.html.drawing import LINES, Chart
 from luckrng.report.html.page import Cell, Page, Section, Table
 from luckrng.report.terminal import (
     CHECK_HEADINGS,
@@ -16,10 +16,11 @@ from luckrng.report.terminal import (
     result_cells,
 )
 from luckrng.report.text import power_of_ten
-from luckrng.result import Result
+from luckrng.result import Picture, Result
 
 MOST_IN_DETAIL = 12
 """A sweep may have thousands of rows. Only this many get charts, those that failed first."""
+_NO_PROOF = "That is no proof that the source is random, and no claim that it is secure."
 
 
 def verdicts_page(results: Sequence[Result]) -> Page:
@@ -55,7 +56,7 @@ def _overview(results: Sequence[Result], anchors: Mapping[int, str]) -> Section:
         f"{len(results):,} sources",
         next(iter(counts), "insufficient"),
         lead=", ".join(f"{count:,} {standing}" for standing, count in counts.items()) + ".",
-        table=Table(headings, rows, numeric=("Trials", "Normal luck", "z_L")),
+        table=Table(headings, rows, numeric=headings[2:5], minor=headings[3:]),
         notes=[f"{left_out:,} more have no card below. --json has them all."] * bool(left_out),
     )
 
@@ -66,26 +67,39 @@ def _section(result: Result, anchor: str | None = None) -> Section:
     colours = dict(zip(drawn, itertools.cycle(LINES)))
     if result.check in colours:
         colours[result.check] = "bad"
-    charts = [picture_chart(result.picture, "bad")] if result.picture else []
-    if drawn:
-        charts.append(history_chart(result, colours))
-    if result.ones_by_bit:
-        charts.append(bias_chart(result))
-    meaning = result.meaning
-    if result.outcome == "normal":
-        meaning = "That is no proof that the source is random, and no claim that it is secure."
-    notes = [bound_text(result) if result.convicted else None, reading_text(result)]
+    paragraphs, notes = [result.meaning], [reading_text(result)]
+    if result.convicted:
+        notes = [bound_text(result), *notes, *result.notes]
+    else:
+        paragraphs += [_NO_PROOF if result.outcome == "normal" else None, *result.notes]
     return Section(
         result.source,
         result.outcome if result.convicted else _standing(result),
         lead=result.diagnosis or "Nothing was found in the data read.",
-        paragraphs=[text for text in (meaning, *result.notes) if text],
+        paragraphs=[text for text in paragraphs if text],
         facts=_facts(result),
-        charts=charts,
+        charts=list(_charts(result, colours)),
         table=_checks(result, colours) if result.checks else None,
         notes=[note for note in notes if note],
         anchor=anchor,
     )
+
+
+def _charts(result: Result, colours: Mapping[str, str]) -> Iterator[Chart]:
+    if result.picture and not _shows_bias(result.picture, result.ones_by_bit):
+        yield picture_chart(result.picture, "bad")
+    if colours:
+        yield history_chart(result, colours)
+    elif any(check.z_l is not None for check in result.checks):
+        yield levels_chart(result)
+    if result.ones_by_bit:
+        yield bias_chart(result)
+
+
+def _shows_bias(picture: Picture, ones_by_bit: Sequence[float]) -> bool:
+    """Whether the picture would only repeat the chart of the bias by bit."""
+    pairs = zip(picture.y, ones_by_bit, strict=True)
+    return len(picture.y) == len(ones_by_bit) and all(abs(a - b) < 1e-4 for a, b in pairs)
 
 
 def _facts(result: Result) -> list[tuple[str, str]]:
