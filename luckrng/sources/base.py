@@ -105,3 +105,8 @@ class Source(ABC):
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+
+def never() -> bool:
+    """The `Halted` of a run that nothing interrupts."""
+    return False

@@ -1,20 +1,16 @@
-"""Streams of bytes from files, devices, pipes and memory, with a look ahead."""
+"""Streams of bytes with a look ahead, and those that memory or another stream feeds."""
 
-import contextlib
-import os
-import select
-import stat
-import sys
-import time
+import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Literal
 
-from luckrng.errors import LuckError
-from luckrng.sources.base import Halted
+from luckrng.sources.base import Halted, never
 
-POLL_SECONDS = 0.05
-_PIPE_BYTES = 1 << 20
+Ending = Literal["end", "stalled", "halted"]
+
+PIECE_BYTES = 1 << 18
+IDENTITY_BYTES = 1 << 16
 
 
 class Stream(ABC):
@@ -23,21 +19,28 @@ class Stream(ABC):
     finite = False
     size: int | None = None
     """The length, of a stream that can also seek."""
+    layers: tuple[str, ...] = ()
+    """What was undone to reach these bytes, for the report: "gzip", "UTF-16"."""
 
     def __init__(self, name: str) -> None:
         self.name = name
         self.position = 0
         self._ahead = memoryview(b"")
-        self._stopped: Literal["end", "stalled", "halted"] | None = None
+        self._stopped: Ending | None = None
 
     @abstractmethod
     def _receive(self, view: memoryview) -> int:
         """Put at least one byte into `view`, or set `_stopped` and return 0."""
 
     @property
-    def ending(self) -> Literal["end", "stalled", "halted"] | None:
+    def ending(self) -> Ending | None:
         """Why no more bytes will arrive, once that is known."""
         return self._stopped
+
+    @property
+    def broke_off(self) -> bool:
+        """The stream stalled or was halted, so its last item may be incomplete."""
+        return self._stopped in ("stalled", "halted")
 
     def read_some(self, view: memoryview) -> int:
         """Read what is there, waiting only if nothing is. 0 means that `ending` is set."""
@@ -60,6 +63,12 @@ class Stream(ABC):
         view = memoryview(bytearray(count))
         return bytes(view[: self.fill(view)])
 
+    def pieces(self) -> Iterator[bytes]:
+        """The rest of the stream, as it arrives."""
+        view = memoryview(bytearray(PIECE_BYTES))
+        while count := self.read_some(view):
+            yield bytes(view[:count])
+
     def peek(self, count: int) -> bytes:
         """The next `count` bytes, which stay unread. Fewer only at the stream's ending."""
         filled = len(self._ahead)
@@ -70,6 +79,10 @@ class Stream(ABC):
                 filled += self._receive(view[filled:])
             self._ahead = view[:filled]
         return bytes(self._ahead[:count])
+
+    def unread(self, data: bytes) -> None:
+        """Put `data` ahead of all else."""
+        self._ahead = memoryview(data + self._ahead)
 
     def skip(self, count: int) -> None:
         target = self.position + count
@@ -84,69 +97,12 @@ class Stream(ABC):
     def _seek(self, position: int) -> None:
         raise NotImplementedError
 
+    def identity(self) -> str | None:
+        """What tells the file behind this stream from another. None for a live stream."""
+        return None
+
     def close(self) -> None:  # noqa: B027
         """Release whatever feeds the stream."""
-
-
-class DescriptorStream(Stream):
-    """An open file, device or pipe, which is read straight into the caller's buffer."""
-
-    def __init__(
-        self, name: str, descriptor: int, timeout: float | None, halted: Halted, *, owned: bool
-    ) -> None:
-        super().__init__(name)
-        self._descriptor = descriptor
-        self._owned = owned
-        self._timeout = timeout
-        self._halted = halted
-        status = os.fstat(descriptor)
-        self.finite = stat.S_ISREG(status.st_mode)
-        # Files under /proc and /sys hold data although their size is 0.
-        if self.finite and status.st_size:
-            self._start = os.lseek(descriptor, 0, os.SEEK_CUR)
-            self.size = max(0, status.st_size - self._start)
-        elif stat.S_ISFIFO(status.st_mode):
-            _enlarge_pipe(descriptor)
-
-    def _receive(self, view: memoryview) -> int:
-        while self.finite or self._wait(self._readable):
-            try:
-                count = os.readv(self._descriptor, [view])
-            except BlockingIOError:
-                continue
-            except OSError as error:
-                raise unreadable(self.name, error) from error
-            if not count:
-                self._finish()
-            return count
-        return 0
-
-    def _finish(self) -> None:
-        # Ctrl-C also ends the program at the other end of a pipe, perhaps in mid-number.
-        self._stopped = "halted" if not self.finite and self._halted() else "end"
-
-    def _readable(self, seconds: float) -> bool:
-        return bool(select.select([self._descriptor], [], [], seconds)[0])
-
-    def _wait(self, ready: Callable[[float], bool]) -> bool:
-        """Wait until `ready`, or set why the wait was given up."""
-        deadline = time.monotonic() + (self._timeout or float("inf"))
-        while not self._halted():
-            if ready(max(0.0, min(POLL_SECONDS, deadline - time.monotonic()))):
-                return True
-            if time.monotonic() >= deadline:
-                self._stopped = "stalled"
-                return False
-        self._stopped = "halted"
-        return False
-
-    def _seek(self, position: int) -> None:
-        os.lseek(self._descriptor, self._start + position, os.SEEK_SET)
-
-    def close(self) -> None:
-        if self._owned:
-            self._owned = False
-            os.close(self._descriptor)
 
 
 class MemoryStream(Stream):
@@ -169,21 +125,62 @@ class MemoryStream(Stream):
     def _seek(self, position: int) -> None:
         self._offset = position
 
+    def identity(self) -> str | None:
+        return identity_of(len(self._data), bytes(self._data[:IDENTITY_BYTES]))
+
+
+class WindowStream(Stream):
+    """The bytes from `start` up to `stop` of a stream that can seek."""
+
+    finite = True
+
+    def __init__(self, whole: Stream, start: int, stop: int) -> None:
+        super().__init__(whole.name)
+        self._whole, self._start, self._stop = whole, start, stop
+        self.size = stop - start
+        self._seek(0)
+
+    def _receive(self, view: memoryview) -> int:
+        room = self._stop - self._whole.position
+        count = self._whole.read_some(view[:room]) if room > 0 else 0
+        if not count:
+            self._stopped = "end"
+        return count
+
+    def _seek(self, position: int) -> None:
+        self._whole.skip(self._start + position - self._whole.position)
+
+    def identity(self) -> str | None:
+        return f"{self._whole.identity()}:{self._start}:{self._stop}"
+
+    def close(self) -> None:
+        self._whole.close()
+
 
 class PieceStream(Stream):
     """The bytes that an iterator yields. If it reads another stream, that one is `inner`."""
 
     def __init__(
-        self, name: str, pieces: Iterator[bytes | memoryview], inner: Stream | None = None
+        self,
+        name: str,
+        pieces: Iterator[bytes | memoryview],
+        inner: Stream | None = None,
+        layer: str = "",
+        halted: Halted = never,
     ) -> None:
         super().__init__(name)
         self._pieces = pieces
         self._piece = memoryview(b"")
         self._inner = inner
+        self._halted = halted
         self.finite = inner is not None and inner.finite
+        self.layers = (inner.layers if inner else ()) + ((layer,) if layer else ())
 
     def _receive(self, view: memoryview) -> int:
         while not self._piece:
+            if self._halted():
+                self._stopped = "halted"
+                return 0
             piece = next(self._pieces, None)
             if piece is None:
                 self._stopped = (self._inner and self._inner.ending) or "end"
@@ -194,35 +191,13 @@ class PieceStream(Stream):
         self._piece = self._piece[count:]
         return count
 
+    def identity(self) -> str | None:
+        return self._inner.identity() if self._inner else None
+
     def close(self) -> None:
         if self._inner:
             self._inner.close()
 
 
-def open_path(path: str, timeout: float | None, halted: Halted) -> DescriptorStream:
-    """Open a file, a device or a named pipe; "-" is standard input."""
-    name = "stdin" if path == "-" else path
-    try:
-        if path == "-":
-            return DescriptorStream(name, 0, timeout, halted, owned=False)
-        if os.path.isdir(path):
-            raise LuckError(f"{path} is a directory. Name the files in it.")
-        # Without O_NONBLOCK, opening a named pipe waits for a writer past any timeout.
-        descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
-        return DescriptorStream(name, descriptor, timeout, halted, owned=True)
-    except OSError as error:
-        raise unreadable(name, error) from error
-
-
-def unreadable(name: str, error: OSError) -> LuckError:
-    remedies = {FileNotFoundError: "Check the path.", PermissionError: "Check its permissions."}
-    remedy = remedies.get(type(error), "Check the file or device.")
-    return LuckError(f"Cannot read {name}: {error.strerror or error}. {remedy}")
-
-
-def _enlarge_pipe(descriptor: int) -> None:
-    if sys.platform == "linux":
-        import fcntl
-
-        with contextlib.suppress(OSError):
-            fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+def identity_of(size: int, start: bytes) -> str:
+    return f"{size}:{hashlib.sha256(start).hexdigest()}"

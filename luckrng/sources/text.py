@@ -1,0 +1,168 @@
+"""Detecting how a text spells its bytes or numbers, and opening it that way."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from luckrng.errors import LuckError
+from luckrng.sources import digits
+from luckrng.sources.base import InputOptions
+from luckrng.sources.dumps import find_dump, undump
+from luckrng.sources.encoding import translated
+from luckrng.sources.feeds import ByteFeed, NumberFeed, quoted
+from luckrng.sources.forms import HEX_TOKEN, Packed, Scanned, base64_form, hex_form, number_form
+from luckrng.sources.head import NUMBER, Line, first_lines, mostly
+from luckrng.sources.scanning import scan
+from luckrng.sources.streams import PieceStream, Stream
+from luckrng.sources.tables import has_decimal_commas, refuse_table, select_column
+
+_MOST_HEADER_LINES = 50
+_MOST_TOKENS = 4000
+_BASE64_TOKEN = re.compile(rb"[\w+/=-]+")
+
+
+class NoNumbers(LuckError):
+    """The text is in no known form."""
+
+
+@dataclass(frozen=True)
+class _Family:
+    token: re.Pattern[bytes]
+    form: Callable[[list[Line], list[bytes], InputOptions], Packed | Scanned | None]
+
+
+_NUMBERS = _Family(NUMBER, number_form)
+_HEX = _Family(HEX_TOKEN, hex_form)
+_BASE64 = _Family(_BASE64_TOKEN, base64_form)
+_DECLARED = {"dec": _NUMBERS, "float": _NUMBERS, "bits": _NUMBERS, "hex": _HEX, "base64": _BASE64}
+
+
+def open_text(stream: Stream, options: InputOptions, *, series: bool) -> ByteFeed | NumberFeed:
+    """Open text that `as_text` gave. A `series` is any real numbers, as they are written."""
+    if options.column is not None:
+        stream = select_column(stream, options.column)
+    lines = first_lines(stream)
+    if options.format in ("auto", "hex", "dec") and (dump := find_dump(lines)):
+        stream.skip(dump.start.offset)
+        return ByteFeed(PieceStream(stream.name, undump(stream, dump), stream), "dump", "a dump")
+    if options.format != "base64":
+        stream, lines = _plain_spelling(stream, lines, options)
+    lines = [line for line in lines if line.tokens]
+    family = _NUMBERS if series else _DECLARED.get(options.format) or _family(lines)
+    header = _header_length(lines, family)
+    if header is None:
+        raise _no_numbers(stream.name, lines, options)
+    body = lines[header:]
+    if (series or options.format == "auto") and family is not _BASE64:
+        refuse_table(stream.name, lines[:header], body[:1000], series=series)
+    if mostly([bool(re.match(rb"\[\d+\] +\S", line.text)) for line in body]):
+        raise LuckError(
+            f"{stream.name}, line {body[0].number}: each line starts with an index in brackets. "
+            "Print the numbers alone (in R, with cat or write)."
+        )
+    tokens = _tokens(body)
+    form = Scanned("float", real=True) if series else family.form(body, tokens, options)
+    if form is None:
+        raise _no_numbers(stream.name, body, options)
+    stream.skip(body[0].offset)
+    return _feed(stream, form, body[0].number, options)
+
+
+def _feed(
+    stream: Stream, form: Packed | Scanned, line: int, options: InputOptions
+) -> ByteFeed | NumberFeed:
+    if isinstance(form, Scanned):
+        batches = scan(stream, form.radix, form.real, line)
+        return NumberFeed(stream.name, form.format, batches, stream, stream.finite, note=form.note)
+    pieces, noun = digits.pack(stream, form.alphabet, form.at_gap, line), form.alphabet.noun
+    if form.alphabet is digits.BITS:
+        least = options.bit_order == "lsb"
+        pieces = digits.reverse_bits(pieces) if least else pieces
+        noun += f", {'least' if least else 'most'} significant bit first"
+    return ByteFeed(PieceStream(stream.name, pieces, stream), form.format, noun)
+
+
+def _plain_spelling(
+    stream: Stream, lines: list[Line], options: InputOptions
+) -> tuple[Stream, list[Line]]:
+    """Rewrite other comment marks, thousands separators and decimal commas."""
+    plain = stream
+    for mark in b"//", b"%":
+        if any(re.match(rb"%b.* " % mark, line.whole.strip()) for line in lines):
+            plain = translated(plain, mark[:1], b"#")
+    rows = [line for line in lines[len(lines) // 4 :][:1000] if line.text]
+    cells = [line.text.strip(b'"') for line in rows[:-1] or rows]
+    if mark := _thousands_mark(cells):
+        plain = translated(plain, mark, b"")
+    elif has_decimal_commas(rows) or (options.column and any(b"," in cell for cell in cells)):
+        plain = translated(plain, b",", b".")
+    return plain, lines if plain is stream else first_lines(plain)
+
+
+def _thousands_mark(cells: list[bytes]) -> bytes:
+    """In 1,024,003 the later groups are padded and the first is not, unlike in a list."""
+    for mark in b",", b" ", b"'", b".":
+        pattern = re.compile(rb"-?(0|[1-9]\d{0,2}(%b\d{3})*)" % re.escape(mark))
+        grouped = [cell for cell in cells if pattern.fullmatch(cell)]
+        padded = any(mark + b"0" in cell for cell in grouped)
+        unlike_a_fraction = mark != b"." or any(cell.count(mark) > 1 for cell in grouped)
+        if padded and unlike_a_fraction and len(grouped) >= 0.98 * len(cells):
+            return mark
+    return b""
+
+
+def _tokens(lines: list[Line]) -> list[bytes]:
+    tokens: list[bytes] = []
+    for line in lines:
+        tokens += line.tokens
+        if len(tokens) > _MOST_TOKENS:
+            break
+    return tokens[:_MOST_TOKENS]
+
+
+def _family(lines: list[Line]) -> _Family:
+    tokens = _tokens(lines[min(len(lines) // 2, _MOST_HEADER_LINES) :])
+    hexes = [token for token in tokens if HEX_TOKEN.fullmatch(token)]
+    numbers = sum(bool(NUMBER.fullmatch(token)) for token in tokens)
+    if 2 * len(hexes) > len(tokens) and len(hexes) >= numbers:
+        spelt = b"".join(hexes)
+        letters = len(spelt.translate(None, b"0123456789-"))
+        binary = all(token.startswith(b"0b") for token in hexes) and len(hexes) > 1
+        if letters > 0.05 * len(spelt) and not binary:
+            return _HEX
+    return _NUMBERS if 2 * numbers >= len(tokens) else _HEX if hexes == tokens else _BASE64
+
+
+def _header_length(lines: list[Line], family: _Family) -> int | None:
+    """How many lines come before the data, or None if no data follows."""
+    for index, line in enumerate(lines[: _MOST_HEADER_LINES + 1]):
+        fits = [bool(family.token.fullmatch(token)) for token in line.tokens]
+        # A bad token deep in a long line is an error to report, and makes no title of it.
+        if not (all(fits) or (len(fits) > 16 and mostly(fits))):
+            continue
+        following = lines[index + 1 : index + 2]
+        if family is not _NUMBERS and following and _is_wording(line, following[0]):
+            continue
+        return index if index <= max(8, len(lines) - index) else None
+    return None
+
+
+def _is_wording(line: Line, following: Line) -> bool:
+    """A title can happen to be spelt in the letters of hex or base64."""
+    words = all(re.fullmatch(rb"[A-Za-z][a-z_]{0,15}|[A-Z_]{1,12}|[-=\d]+", t) for t in line.tokens)
+    if not words or not re.search(rb"[A-Za-z=]|--", line.text):
+        return False
+    unlike = len(line.tokens[0]) != len(following.tokens[0])
+    return unlike or not HEX_TOKEN.fullmatch(line.tokens[0])
+
+
+def _no_numbers(name: str, lines: list[Line], options: InputOptions) -> NoNumbers:
+    if not lines:
+        return NoNumbers(f"{name} holds only blank lines and comments. Check what wrote it.")
+    wanted = "numbers, hex or base64" if options.format == "auto" else f"--format {options.format}"
+    table = len(lines) > 2 and mostly([bool(re.search(rb"[,;\t]", line.text)) for line in lines])
+    remedy = "Pick a column of a table with --column, or name" if table else "Name"
+    return NoNumbers(
+        f"{name}, line {lines[0].number}: {quoted(lines[0].text)} is text that cannot be read as "
+        f"{wanted}. {remedy} the form with --format (--format raw tests the characters as bytes)."
+    )
