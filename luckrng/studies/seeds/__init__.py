@@ -1,7 +1,7 @@
 """Whether distinct seeds give independent streams."""
 
-import operator
 from collections.abc import Callable
+from numbers import Integral, Real
 from typing import Any
 
 from luckrng.engine.settings import Settings
@@ -45,10 +45,15 @@ def seeds(
             f"seeds takes a function from a seed to a source, not {type(source_for).__name__}. "
             "An example is numpy.random.default_rng."
         )
-    plan = Plan.chosen(_span(seeds), seed_bits, outputs)
+    for option, given in {"limit": limit, "alpha": alpha, "timeout": timeout}.items():
+        if given is not None and not (isinstance(given, Real) and given >= 0):
+            raise LuckError(f"{option} must be a number of 0 or more, not {given!r}.")
+    seed_bits, outputs = _whole("seed_bits", seed_bits), _whole("outputs", outputs)
+    bits, threads = _whole("bits", bits), _whole("threads", threads)
+    plan = Plan.chosen(_ends("seeds", seeds), seed_bits, outputs)
     settings = Settings.chosen(battery=battery, limit=limit, alpha=alpha, threads=threads)
     column = None if column is None else str(column)
-    options = InputOptions(format, bits, range, endian, bit_order, column, timeout)
+    options = InputOptions(format, bits, _ends("range", range), endian, bit_order, column, timeout)
     name = getattr(source_for, "__name__", type(source_for).__name__)
     result = run_seeds(Seeded(name, source_for), plan, options, settings)
     if result.outcome == "error":
@@ -56,15 +61,20 @@ def seeds(
     return result
 
 
-def _span(given: Any) -> tuple[int, int] | None:
+def _whole(option: str, given: Any) -> int | None:
+    if given is not None and not (isinstance(given, Real) and float(given).is_integer()):
+        raise LuckError(f"{option} must be a whole number, not {given!r}.")
+    return None if given is None else int(given)
+
+
+def _ends(option: str, given: Any) -> tuple[int, int] | None:
     if given is None:
         return None
     if isinstance(given, range) and given.step == 1:
         return given.start, given.stop - 1
-    try:
-        if not isinstance(given, range):
-            low, high = map(operator.index, given)
-            return low, high
-    except (TypeError, ValueError):
-        pass
-    raise LuckError(f"seeds must be (lowest, highest) or a range with step 1, not {given!r}.")
+    pair = isinstance(given, tuple | list) and len(given) == 2
+    if not (pair and all(isinstance(end, Integral) for end in given)):
+        raise LuckError(
+            f"{option} must be (lowest, highest) or a range with step 1, not {given!r}."
+        )
+    return int(given[0]), int(given[1])

@@ -1,7 +1,6 @@
 """What the checks on seeds find, and which finding leads."""
 
 import enum
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from luckrng.luck.accumulator import Radius
@@ -58,12 +57,12 @@ class Record:
         rule: Rule,
         radius: Radius,
         log_evidence: float,
-        explain: Callable[[], tuple[Rank, Diagnosis]],
+        rank: Rank,
+        diagnosis: Diagnosis,
     ) -> bool:
         """Keep the finding, and say so, if the rule convicts."""
         bound = rule.log10_false_alarm(radius, lambda: log_evidence)
         if bound is not None:
-            rank, diagnosis = explain()
             self.findings.append(Finding(check, rank, radius, bound, diagnosis))
         return bound is not None
 

@@ -31,6 +31,7 @@ _CHUNK = 1 << 15
 _FILTER_BITS = 22
 # A stream that is nearly constant matches everywhere.
 _MOST_SUGGESTIONS = 4096
+_CHANCE_MARGIN = 7.0
 _MIX = 0x9E3779B97F4A7C15
 _SAME_MEANING = "Runs with these seeds repeat each other, so their results are not independent."
 
@@ -57,13 +58,8 @@ def check_same(streams: Streams, rule: Rule, record: Record) -> None:
         return
     radius, evidence = agreement(streams, streams.width)
     record.saw(SAME, "two equal streams", radius)
-    record.judge(
-        SAME,
-        rule.split(math.comb(count, 2)),
-        radius,
-        evidence,
-        lambda: (Rank.SAME, _same_diagnosis(streams, twins)),
-    )
+    diagnosis = _same_diagnosis(streams, twins)
+    record.judge(SAME, rule.split(math.comb(count, 2)), radius, evidence, Rank.SAME, diagnosis)
 
 
 def check_overlap(streams: Streams, rule: Rule, record: Record) -> None:
@@ -74,15 +70,21 @@ def check_overlap(streams: Streams, rule: Rule, record: Record) -> None:
     if not distinct:
         record.saw(OVERLAP, "no stream turns up in another", Radius())
         return
+    by_chance = (math.log(places) + _CHANCE_MARGIN) / _nats_per_item(streams)
+
+    def rank(match: Match) -> Rank:
+        if match.length < by_chance:
+            return Rank.UNCLEAR
+        return Rank.OVERLAP if match.lasting else Rank.SHARED_STRETCH
+
     # Next to a lasting match between near seeds, a longer one elsewhere says nothing new.
-    nearest = min(distinct, key=lambda m: (not m.lasting, abs(m.later - m.earlier), -m.length))
+    nearest = min(distinct, key=lambda m: (rank(m), abs(m.later - m.earlier), -m.length))
     longest = max(distinct, key=lambda match: match.length)
     for match in (nearest, longest):
         radius, evidence = agreement(streams, match.length)
         record.saw(OVERLAP, "the longest stretch that two streams share", radius)
-        rank = Rank.OVERLAP if match.lasting else Rank.SHARED_STRETCH
-        found = (rank, _overlap_diagnosis(streams, match))
-        if record.judge(OVERLAP, rule.split(places), radius, evidence, lambda: found):  # noqa: B023
+        diagnosis = _overlap_diagnosis(streams, match)
+        if record.judge(OVERLAP, rule.split(places), radius, evidence, rank(match), diagnosis):
             return
 
 
@@ -103,6 +105,14 @@ def same_stream(first: int, second: int, support: str, figures: dict[str, Any]) 
         meaning,
         {"seeds": [first, second], "difference": second - first, **figures},
     )
+
+
+def _nats_per_item(streams: Streams) -> float:
+    """How rarely two items agree, going by the data: uneven streams share stretches by chance."""
+    sample = streams.rows.ravel()[: 1 << 18]
+    counts = np.unique(sample, return_counts=True)[1]
+    agreeing = float(counts @ (counts - 1)) / (sample.size * (sample.size - 1))
+    return max(-math.log(max(agreeing, 1 / streams.modulus)), 1e-9)
 
 
 def _twins(streams: Streams) -> list[tuple[int, int]]:

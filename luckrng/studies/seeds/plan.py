@@ -19,7 +19,7 @@ LONG_SEEDS = 2
 _DEFAULT_OUTPUTS = range(32, (1 << 14) + 1)
 _LONG_FACTOR = 128
 # The moduli by which seeds are commonly reduced; the powers of two are also tried as single bits.
-_GAPS = (2**31 - 1, 2**32, 2**48, 2**31 - 2, 2**32 - 1, 2**61 - 1, 10**9, 10**9 + 7)
+_GAPS = (2**31 - 1, 2**32, 2**48, 2**32 - 1, 2**61 - 1, 10**9, 10**9 + 7)
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ class Plan:
     ) -> "Plan":
         """The plan for a user's options, any of which may have been left out."""
         bits = DEFAULT_SEED_BITS if seed_bits is None else seed_bits
-        if not (isinstance(bits, int) and 2 <= bits <= MOST_SEED_BITS):
+        if not 2 <= bits <= MOST_SEED_BITS:
             raise LuckError(f"--seed-bits must be from 2 to {MOST_SEED_BITS}, not {bits!r}.")
-        if outputs is not None and not (isinstance(outputs, int) and 1 <= outputs <= MOST_OUTPUTS):
+        if outputs is not None and not 1 <= outputs <= MOST_OUTPUTS:
             raise LuckError(f"--outputs must be from 1 to {MOST_OUTPUTS:,}, not {outputs!r}.")
         low, high = span or (1, min(default_seeds, 2**bits - 1))
         if low >= high:

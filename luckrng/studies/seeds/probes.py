@@ -1,13 +1,15 @@
 """Seeds far outside the range, which a generator that reduces its seed confuses with near ones."""
 
+import contextlib
 import math
 
 import numpy as np
 
+from luckrng.errors import LuckError
 from luckrng.luck.verdict import Rule
 from luckrng.studies.seeds.findings import Rank, Record
 from luckrng.studies.seeds.matches import SAME, agreement, check_overlap, check_same, same_stream
-from luckrng.studies.seeds.plan import DEFAULT_SEED_BITS, Plan
+from luckrng.studies.seeds.plan import Plan
 from luckrng.studies.seeds.reader import Reader, SeedFailure, Shortfall
 from luckrng.studies.seeds.relations import check_partners
 from luckrng.studies.seeds.streams import Streams
@@ -40,14 +42,15 @@ def check_probes(reader: Reader, plan: Plan, rule: Rule, record: Record) -> tupl
 
 def _read(reader: Reader, plan: Plan, seeds: list[int]) -> tuple[Streams, int]:
     """The streams, and the width of seed that they cover."""
-    # Nobody has said that the seed is unsigned, so its top bit is tried apart from the rest.
-    optional = not plan.seed_bits_known and seeds[0] < 2 ** (DEFAULT_SEED_BITS - 1) <= seeds[-1]
-    ordered = sorted(seeds[1 : len(seeds) - optional], key=lambda seed: seed.bit_length())
+    # Nobody has said that the seed is unsigned, so it may refuse its top bit.
+    top = 2 ** (plan.seed_bits - 1)
+    optional = not plan.seed_bits_known and plan.high < top <= seeds[-1]
+    required = seeds[:-1] if optional else seeds
     try:
         # Narrow ones go first, so that a refusal shows how wide a seed can be.
-        streams = reader.read([seeds[0], *ordered])
+        streams = reader.read(sorted(required))
     except SeedFailure as failure:
-        raise SeedFailure(failure.seed, _with_remedy(failure, plan)) from failure
+        raise LuckError(f"{failure}\n{_remedy(failure.seed, plan)}") from failure
     except Shortfall as shortfall:
         if shortfall.stopped == "interrupted":
             raise
@@ -55,16 +58,11 @@ def _read(reader: Reader, plan: Plan, seeds: list[int]) -> tuple[Streams, int]:
         raise Shortfall(shortfall.seed, shortfall.stopped, message) from shortfall
     rows = dict(zip(streams.seeds, streams.rows, strict=True))
     if optional:
-        try:
+        with contextlib.suppress(SeedFailure):
             rows[seeds[-1]] = reader.read(seeds[-1:]).rows[0]
-        except SeedFailure:
-            seeds = seeds[:-1]
-    bits = plan.seed_bits - (optional and max(seeds) < 2 ** (DEFAULT_SEED_BITS - 1))
-    return Streams(seeds, np.stack([rows[seed] for seed in seeds]), streams.reading), bits
-
-
-def _with_remedy(failure: SeedFailure, plan: Plan) -> str:
-    return f"{str(failure).partition(': ')[2]}\n{_remedy(failure.seed, plan)}"
+    read = [seed for seed in seeds if seed in rows]
+    bits = plan.seed_bits - (len(read) < len(seeds))
+    return Streams(read, np.stack([rows[seed] for seed in read]), streams.reading), bits
 
 
 def _remedy(seed: int, plan: Plan) -> str:
@@ -91,5 +89,5 @@ def _confirm_on_fresh_pairs(
         return
     radius, evidence = agreement(streams, near.rows.size)
     support = f"so did the next {count} pairs of seeds as far apart, in all that they gave."
-    found = (Rank.SAME, same_stream(base, twin, support, {"compared": near.rows.size}))
-    record.judge(SAME, rule.split(len(streams.seeds)), radius, evidence, lambda: found)
+    diagnosis = same_stream(base, twin, support, {"compared": near.rows.size})
+    record.judge(SAME, rule.split(len(streams.seeds)), radius, evidence, Rank.SAME, diagnosis)

@@ -31,6 +31,7 @@ CORRELATED_MEANING = "Parallel runs with these seeds do not give independent res
 
 _POSITIONS = 1024
 _PARTNERS = 320
+_LEAST_LASTING = 32
 _PAIRED = (Residual("-"), Residual("^"), Residual("+"))
 # Seeds 4j to 4j + 3 stay a parallelogram when a constant is added to them or xored into them, so
 # these vanish wherever an output is linear in the seed, whatever the multiplier.
@@ -105,9 +106,10 @@ class _Line:
         return self.rule.log10_false_alarm(self.radius, lambda: self.log_evidence) is not None
 
     def needs_the_seeds(self) -> bool:
-        """Whether most of the excess goes once the numbers are shuffled."""
-        control = self.residual.balance(self.picked(self.table.shuffled), self.table.modulus)
-        return 3 * (control.pooled_r_squared - control.bits) < self.strength * self.size
+        """Whether most of the excess goes, from every line, once the numbers are shuffled."""
+        control = self.residual.balance(self.terms(self.table.shuffled), self.table.modulus)
+        worst = max(control.r_squared.max(), control.pooled_r_squared * (self.index is None))
+        return bool(3 * (worst - control.bits) < self.strength * self.size)
 
     def described(self, names: list[str]) -> str:
         modulus = self.table.modulus
@@ -129,12 +131,14 @@ def check_relations(streams: Streams, rule: Rule, record: Record) -> None:
     proved = [line for line in columns if line.convicts()]
     if not proved:
         return
-    seeded = [line for line in proved if line.needs_the_seeds()]
-    line = min(seeded or proved, key=lambda line: (line.index, -line.strength))
+    proved.sort(key=lambda line: (line.index, -line.strength))
+    seeded = next((line for line in proved if line.needs_the_seeds()), None)
+    line = seeded or proved[0]
     # What holds as strongly all along two streams is better told as their correlation.
-    rank = Rank.FIRST_OUTPUTS if 2 * lasting > line.strength else Rank.FOLLOWS
-    found = (rank if seeded else Rank.UNCLEAR, _follows(line))
-    record.judge(FIRST_OUTPUTS, line.rule, line.radius, line.log_evidence, lambda: found)
+    all_along = 2 * lasting > line.strength and line.table.numbers.shape[1] >= _LEAST_LASTING
+    rank = Rank.FIRST_OUTPUTS if all_along else Rank.FOLLOWS
+    rank = rank if seeded else Rank.UNCLEAR
+    record.judge(FIRST_OUTPUTS, line.rule, line.radius, line.log_evidence, rank, _follows(line))
 
 
 def check_partners(streams: Streams, rule: Rule, record: Record) -> None:
@@ -220,8 +224,8 @@ def _judge_pairs(lines: list[_Line], record: Record) -> float:
     strongest = max(line.strength for line in proved)
     line = next(line for line in proved if line.strength >= 0.7 * strongest)
     seeded = line.needs_the_seeds()
-    found = (Rank.CORRELATED if seeded else Rank.UNCLEAR, _correlated(line))
-    record.judge(CORRELATION, line.rule, line.radius, line.log_evidence, lambda: found)
+    rank = Rank.CORRELATED if seeded else Rank.UNCLEAR
+    record.judge(CORRELATION, line.rule, line.radius, line.log_evidence, rank, _correlated(line))
     typical = [line.strength for line in proved if line.index is None or line.terms is _neighbours]
     return min(max(typical, default=0.0), line.strength) if seeded else 0.0
 
@@ -270,11 +274,11 @@ def _follows(line: _Line) -> Diagnosis:
         f"the {nth} output of seed s{table.taken_as}: {examples}, ...",
         FOLLOWS_MEANING,
         {"seeds": [streams.seeds[0], streams.seeds[-1]], "output": position + 1},
-        column_picture(streams, nth, column / table.modulus),
+        _column_picture(streams, nth, column / table.modulus),
     )
 
 
-def column_picture(streams: Streams, nth: str, shares: NDArray[np.float64]) -> Picture:
+def _column_picture(streams: Streams, nth: str, shares: NDArray[np.float64]) -> Picture:
     shown = shares[:400].tolist()
     return Picture(
         f"The {nth} output of each seed: independent ones would fill the frame",

@@ -63,7 +63,6 @@ class _Study:
         self.notes: list[str] = []
 
     def run(self) -> None:
-        self.reading = self.reader.read_first()
         for seeds in self.plan.rounds():
             self._examine(self.reader.read(seeds))
             if self.interrupted():
@@ -97,6 +96,7 @@ class _Study:
             raise _ambiguous_range(streams)
 
     def _count(self, streams: Streams) -> None:
+        self.reading = streams.reading
         self.bytes += streams.bytes
         self.seed_count += len(streams.seeds)
         self.width = streams.width
@@ -143,13 +143,10 @@ class _Study:
 
     def _convicted(self, result: Result, findings: list[Finding]) -> Result:
         lead, *others = findings
-        alone = next((found for found in findings if found.rank == Rank.ALONE), None)
-        if alone and lead.rank == Rank.SHARED_STRETCH and self._nearly_constant():
-            lead, others = alone, [found for found in findings if found is not alone]
         meaning, blame = lead.diagnosis.meaning, "seeding"
-        if lead is alone:
+        if lead.rank == Rank.ALONE:
             across = (
-                "It can account for what was found across seeds, so the seeding cannot be judged."
+                "It can account for all that was found between seeds."
                 if others
                 else "Nothing was found between seeds."
             )
@@ -161,7 +158,9 @@ class _Study:
                 "The generator itself may be at fault rather than its seeding. To tell, run "
                 "`luckrng test` on a long stream from one seed."
             )
-        also = [f"Also: {f.diagnosis.finding}" for f in others if f.rank != Rank.UNCLEAR]
+        # Outputs that follow the seed correlate as a matter of course.
+        implied = {Rank.UNCLEAR, Rank.CORRELATED if lead.rank == Rank.FOLLOWS else None}
+        also = [f"Also: {found.diagnosis.finding}" for found in others if found.rank not in implied]
         return replace(
             with_radius(result, lead.radius),
             outcome=lead.outcome,
@@ -174,10 +173,6 @@ class _Study:
             stopped="interrupted" if result.stopped == "interrupted" else "convicted",
             notes=[*also, *result.notes],
         )
-
-    def _nearly_constant(self) -> bool:
-        """Whether one stream is so uneven that any two share long stretches."""
-        return self.alone is not None and self.alone.check in ("frequency", "max64", "repeats")
 
     def _input(self) -> dict[str, Any]:
         if self.reading is None:

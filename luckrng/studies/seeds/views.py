@@ -24,7 +24,7 @@ _POSITIONS = (1, 2, 3, 10, 100)
 _RAW_POSITIONS = (1, 2)
 _MOST_VIEWS = 16
 _MOST_OUTPUTS = 1 << 20
-_SUSPECT_Z_L = 5.0
+_SUSPECT_Z_L = 6.0
 _FIRST_OUTPUTS_MEANING = (
     "Runs with nearby seeds begin with numbers that are not random. Hash the seed before use."
 )
