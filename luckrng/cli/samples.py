@@ -1,0 +1,141 @@
+"""`luckrng samples`."""
+
+from typing import Any
+
+import click
+
+from luckrng.cli.options import Positive, Quantity, Span
+from luckrng.cli.verdicts import (
+    interruptible,
+    report_options,
+    report_verdicts,
+    require_input,
+    rule_options,
+)
+from luckrng.cli.writing import write_report
+from luckrng.errors import LuckError
+
+
+@click.command("samples", short_help="Give a verdict on shuffles, or draws without replacement.")
+@click.argument("files", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False))
+@click.option(
+    "--population",
+    type=Quantity(),
+    help="How many items there are to draw from.  [default: those seen; 52 for a method]",
+)
+@click.option("--range", "span", type=Span(), help="The items are the numbers LO to HI inclusive.")
+@click.option(
+    "--size",
+    type=Quantity(),
+    metavar="K",
+    help="How many items a sample holds.  [default: those on a line; all for a method]",
+)
+@click.option(
+    "--sets/--ordered",
+    default=None,
+    help="Ignore or test the order within a draw.  [default: ignore it if the draws are sorted]",
+)
+@click.option(
+    "--columns", type=Span(single=True), metavar="A..B", help="The items' columns, counted from 1."
+)
+@click.option(
+    "--method",
+    type=click.Choice(["fisher-yates", "pikk", "random-indices", "reservoir"]),
+    help="A built-in sampling algorithm.  [default with -g: fisher-yates]",
+)
+@click.option(
+    "--integers",
+    type=click.Choice(["discard", "floor"]),
+    help="How the method gets an integer in a range.  [default: discard]",
+)
+@click.option(
+    "-g",
+    "--generator",
+    "generators",
+    multiple=True,
+    metavar="NAME",
+    help="The method's generator; repeatable. See `luckrng list`.  [default: PCG64]",
+)
+@click.option(
+    "--seed",
+    type=Span(single=True),
+    default="1",
+    metavar="N|LO..HI",
+    show_default=True,
+    help="The generators' seed, or several to combine by luck.",
+)
+@click.option(
+    "--trials",
+    type=Quantity(endless=True),
+    help="Samples to test.  [default: a whole file; 1e6 of a pipe; 1e5 of a method]",
+)
+@click.option(
+    "--top",
+    type=Quantity(),
+    metavar="S",
+    help="The sequential test follows the S most frequent samples.  [default: a tenth of all]",
+)
+@rule_options
+@click.option(
+    "--timeout",
+    type=Positive(),
+    metavar="SECONDS",
+    help="Give up on a pipe that is silent for this long.",
+)
+@report_options
+def command(
+    files: tuple[str, ...],
+    population: int | None,
+    span: tuple[int, int] | None,
+    size: int | None,
+    sets: bool | None,
+    columns: tuple[int, int] | None,
+    method: str | None,
+    integers: str | None,
+    generators: tuple[str, ...],
+    seed: tuple[int, int],
+    trials: float | None,
+    top: int | None,
+    limit: float | None,
+    alpha: float | None,
+    timeout: float | None,
+    **reports: Any,
+) -> int:
+    """Test shuffles or draws, and say normal, lucky or unlucky, with the cause.
+
+    Each line of a FILE is one sample: numbers or labels, such as cards, separated by spaces or
+    commas, or in a list. With no FILE, or with -, it reads standard input. With --method or -g it
+    tests a built-in sampler. The promise and the exit status are those of `luckrng test`.
+
+    \b
+    Examples:
+      luckrng samples --method fisher-yates -g PCG64 --trials 1e4
+      luckrng samples --method random-indices -g randu --population 30 --size 3
+    """
+    built_in = bool(method or integers or generators)
+    if files and built_in and not generators:
+        raise LuckError(
+            "--method and --integers make samples of their own. Leave out them or FILE."
+        )
+    if not (files or built_in):
+        require_input()
+        files = ("-",)
+    with interruptible() as interrupted:
+        from luckrng.luck.verdict import Rule
+        from luckrng.report.samples import show_details
+        from luckrng.report.text import rendered
+        from luckrng.sources.base import FileSpec
+        from luckrng.studies.samples.api import Method, Plan, run_samples
+        from luckrng.studies.samples.inference import Claim
+
+        sources: list[FileSpec | Method] = [FileSpec(path) for path in files]
+        if built_in:
+            seeds = range(seed[0], seed[1] + 1)
+            sources += [Method.chosen(g, method, integers, seeds) for g in generators or [None]]
+        rule = Rule.chosen(limit, alpha).split(len(sources))
+        plan = Plan(Claim(population, span, size, sets), rule, columns, trials, top, timeout)
+        results = [run_samples(source, plan, interrupted) for source in sources]
+        status = report_verdicts(results, **reports)
+        if "-" not in reports.values():
+            write_report("-", rendered(show_details(results)))
+        return status

@@ -1,0 +1,184 @@
+"""From what the user names, a file, rows or a built-in method, to a verdict."""
+
+import contextlib
+import itertools
+import math
+import operator
+import os
+from collections.abc import Iterable, Sequence, Sized
+from dataclasses import dataclass, field
+from typing import Any
+
+from luckrng.errors import LuckError
+from luckrng.luck.verdict import Rule
+from luckrng.sources.base import FileSpec, GeneratorSpec, Halted, ProgramSpec, never
+from luckrng.sources.lines import read_lines
+from luckrng.sources.opening import source_name
+from luckrng.studies.samples.design import Design
+from luckrng.studies.samples.feed import Feed
+from luckrng.studies.samples.inference import Claim
+from luckrng.studies.samples.methods import INTEGERS, METHODS, MethodFeed
+from luckrng.studies.samples.reading import NoSamples, RowFeed, numbered_rows
+from luckrng.studies.samples.run import Run, SamplesResult
+from luckrng.studies.samples.seeds import combine_seeds
+from luckrng.studies.samples.syntax import records
+
+DEFAULT_GENERATOR = "PCG64"
+_DECK = 52
+_MOST_SEEDS = 10_000
+
+
+@dataclass(frozen=True)
+class Method:
+    """A built-in sampling algorithm over a built-in generator."""
+
+    generator: str
+    name: str
+    integers: str
+    seeds: Sequence[int]
+
+    @classmethod
+    def chosen(
+        cls, generator: str | None, name: str | None, integers: str | None, seeds: Sequence[int]
+    ) -> "Method":
+        if name not in (None, *METHODS):
+            raise LuckError(f"No method is named {name!r}. Use {', '.join(METHODS)}.")
+        if integers not in (None, *INTEGERS):
+            raise LuckError(f"integers must be {' or '.join(INTEGERS)}, not {integers!r}.")
+        if name == "pikk" and integers:
+            raise LuckError(
+                "pikk sorts by random keys and draws no integers. Leave out --integers."
+            )
+        if not seeds or seeds[_MOST_SEEDS:] or len(set(seeds)) < len(seeds):
+            raise LuckError(f"Give from 1 to {_MOST_SEEDS:,} seeds, each of them once.")
+        return cls(
+            generator or DEFAULT_GENERATOR, name or METHODS[0], integers or INTEGERS[0], seeds
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to read and test each source."""
+
+    claim: Claim = field(default_factory=Claim)
+    rule: Rule = field(default_factory=Rule)
+    columns: tuple[int, int] | None = None
+    trials: float | None = None
+    top: int | None = None
+    timeout: float | None = None
+
+    def __post_init__(self) -> None:
+        trials = self.trials
+        if trials is not None and not (trials == math.inf or (trials >= 1 and trials % 1 == 0)):
+            raise LuckError(f"trials must be a whole number above 0, not {trials}.")
+
+
+def samples(
+    source: Any = None,
+    *,
+    population: int | None = None,
+    range: tuple[int, int] | None = None,
+    size: int | None = None,
+    sets: bool | None = None,
+    columns: tuple[int, int] | None = None,
+    method: str | None = None,
+    integers: str | None = None,
+    generator: str | None = None,
+    seed: int | Sequence[int] = 1,
+    trials: float | None = None,
+    top: int | None = None,
+    limit: float | None = None,
+    alpha: float | None = None,
+    timeout: float | None = None,
+) -> SamplesResult:
+    """Test shuffles or draws without replacement, with the same result as `luckrng samples`.
+
+    `source` is a path or an open file with a sample on each line, a 2-D array, an iterable of
+    samples, or a function that returns one. Without it, `method` runs over `generator`, from one
+    seed or several. The other options are the command's flags; `range` and `columns` are (first,
+    last), and `sets=False` is --ordered. Raises LuckError where the command exits 2.
+    """
+    claim = Claim(population, range, size, sets)
+    plan = Plan(claim, Rule.chosen(limit, alpha), columns, trials, top, timeout)
+    if (source is None) != bool(method or generator or integers):
+        raise LuckError("Give either samples to test, or a built-in method or generator.")
+    if source is None:
+        seeds = seed if isinstance(seed, Sequence) else [operator.index(seed)]
+        source = Method.chosen(generator, method, integers, seeds)
+    result = run_samples(source, plan)
+    if result.outcome == "error":
+        raise LuckError(result.diagnosis)
+    return result
+
+
+def run_samples(source: Any, plan: Plan, interrupted: Halted = never) -> SamplesResult:
+    """Bad input gives a result whose outcome is error."""
+    name = source.generator if isinstance(source, Method) else source_name(source)
+    try:
+        if isinstance(source, Method):
+            return _run_method(source, plan, interrupted)
+        if isinstance(source, FileSpec | ProgramSpec | str | bytes | os.PathLike) or hasattr(
+            source, "read"
+        ):
+            return _run_text(source, name, plan, interrupted)
+        return _finish(_row_feed(source, name, plan), plan, interrupted)
+    except NoSamples:
+        return SamplesResult(name, "insufficient", diagnosis="The input holds no samples.")
+    except LuckError as error:
+        return SamplesResult(name, "error", diagnosis=str(error), stopped="error")
+
+
+def _finish(feed: Feed, plan: Plan, interrupted: Halted) -> SamplesResult:
+    return Run(feed, plan.rule, plan.trials, plan.top).finish(interrupted)
+
+
+def _run_text(source: Any, name: str, plan: Plan, interrupted: Halted) -> SamplesResult:
+    with contextlib.closing(read_lines(source, plan.timeout, interrupted)) as lines:
+        try:
+            rows = records(lines, name)
+            feed = RowFeed(name, rows, plan.claim, plan.columns, finite=lines.finite, lines=lines)
+        except (LuckError, NoSamples):
+            if interrupted():
+                return SamplesResult(name, "insufficient", stopped="interrupted")
+            if lines.ending != "stalled":
+                raise
+            message = "The input stalled before a test could begin. Check it, or raise --timeout."
+            return SamplesResult(name, "insufficient", diagnosis=message, stopped="stalled")
+        return _finish(feed, plan, interrupted)
+
+
+def _row_feed(source: Any, name: str, plan: Plan) -> RowFeed:
+    if hasattr(source, "to_numpy"):  # a data frame would yield its column names
+        source = source.to_numpy()
+    rows = (source() for _ in itertools.count()) if callable(source) else source
+    if not isinstance(rows, Iterable):
+        raise LuckError(f"Cannot read samples from {name}. Give a path, or a list of samples.")
+    finite = isinstance(source, Sized)
+    return RowFeed(name, numbered_rows(rows, name), plan.claim, plan.columns, finite=finite)
+
+
+def _run_method(method: Method, plan: Plan, interrupted: Halted) -> SamplesResult:
+    design = _method_design(method, plan.claim)
+
+    def start(seed: int, rule: Rule) -> Run:
+        spec = GeneratorSpec(method.generator, seed)
+        feed = MethodFeed(design, method.name, method.integers, spec)
+        return Run(feed, rule, plan.trials, plan.top)
+
+    if len(method.seeds) == 1:
+        return start(method.seeds[0], plan.rule).finish(interrupted)
+    if plan.trials == math.inf:
+        raise LuckError("With --trials inf the second seed would never start. Give a number.")
+    return combine_seeds(start, method.seeds, plan.rule, interrupted)
+
+
+def _method_design(method: Method, claim: Claim) -> Design:
+    low, high = claim.range or (1, _DECK if claim.population is None else claim.population)
+    population = high - low + 1
+    size = population if claim.size is None else claim.size
+    if method.name == "reservoir" and (size == population or claim.sets is False):
+        raise LuckError(
+            "A reservoir draws a set, in no random order. Give a --size below the population, "
+            "and leave out --ordered."
+        )
+    return Design(population, size, bool(claim.sets) or method.name == "reservoir", low)

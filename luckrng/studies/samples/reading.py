@@ -1,0 +1,197 @@
+"""Samples that a user supplies: the lines of a file, or the rows of an array."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from luckrng.errors import LuckError
+from luckrng.sources.lines import Lines
+from luckrng.studies.samples.design import Design, Integers
+from luckrng.studies.samples.feed import Feed
+from luckrng.studies.samples.inference import DOUBT, Claim, Item, common_deck, infer
+from luckrng.studies.samples.layout import Row, layout_of
+from luckrng.studies.samples.syntax import cleaned, excerpt
+
+STREAM_TRIALS = 1_000_000
+"""The default budget of a source that may never end."""
+
+_FIRST_ROWS = 256
+_HEAD_ITEMS = 1 << 18
+_MOST_SPELLINGS = 1 << 18
+
+Numbered = tuple[int, Row]
+
+
+class NoSamples(Exception):
+    """The input ended before its first sample."""
+
+
+class _Foreign(Exception):
+    """Its argument is an item that is not in the population."""
+
+
+class _Memo(dict[Any, Any]):
+    """A function that remembers its answers, and is then as quick as a dict."""
+
+    def __init__(self, function: Callable[[Any], Any], room: int) -> None:
+        self._function, self._room = function, room
+
+    def __missing__(self, key: Any) -> Any:
+        answer = self._function(key)
+        if len(self) < self._room:
+            self[key] = answer
+        return answer
+
+
+class RowFeed(Feed):
+    """Learns the layout and the design from the first rows, and holds the others to them."""
+
+    doubt = DOUBT
+
+    def __init__(
+        self,
+        name: str,
+        rows: Iterator[Numbered],
+        claim: Claim,
+        columns: tuple[int, int] | None = None,
+        *,
+        finite: bool,
+        lines: Lines | None = None,
+    ) -> None:
+        """`lines` is the text that the rows are cut from, if they are."""
+        self.name, self._rows, self._lines = name, rows, lines
+        self.format, self._unit = ("text", "line") if lines else ("rows", "row")
+        self.default_trials = math.inf if finite else STREAM_TRIALS
+        self._taken = 0
+        self._numbers: list[int] = []
+        head = self._first(_FIRST_ROWS)
+        if not head:
+            raise NoSamples
+        self.notes = []
+        if lines or columns:
+            layout = layout_of([row for _, row in head], columns, name)
+            self.notes, head = list(layout.notes), head[layout.skipped :]
+            head = [(number, layout.items(row)) for number, row in head]
+            self._rows = ((number, layout.items(row)) for number, row in rows)
+        self._size = Counter(len(row) for _, row in head).most_common(1)[0][0]
+        if claim.size not in (None, self._size):
+            raise LuckError(f"The samples in {name} have {self._size:,} items, not {claim.size:,}.")
+        clean = _Memo(cleaned, _MOST_SPELLINGS)
+        items = self._cleaned(head, clean)
+        if not claim.range and common_deck(items) is None:
+            more = self._first(_HEAD_ITEMS // self._size)
+            head, items = head + more, items + self._cleaned(more, clean)
+        self.design, notes = infer(items, claim, name)
+        self.notes += notes
+        self.description = self.design.text
+        self._rows = itertools.chain(head, self._rows)
+        self._items = _Memo(_numbering(self.design), _MOST_SPELLINGS)
+
+    def _first(self, count: int) -> list[Numbered]:
+        """Up to `count` rows; fewer if they are very long."""
+        head, items = [], 0
+        for record in itertools.islice(self._rows, count):
+            head.append(record)
+            items += len(record[1])
+            if items > _HEAD_ITEMS and len(head) >= 4:
+                break
+        return head
+
+    def _cleaned(self, head: list[Numbered], clean: _Memo) -> list[list[Item]]:
+        rows = [list(map(clean.__getitem__, row)) for _, row in head]
+        numbers = sum(isinstance(item, int) for item in clean.values())
+        for (number, _), row in zip(head, rows, strict=True):
+            if len(row) != self._size:
+                raise self._wrong_length(number, row)
+            if "" in row:
+                raise LuckError(
+                    f"{self._at(number)}: an item is empty. Fill it in, or use --columns."
+                )
+        if 0 < len(clean) - numbers < numbers / 8 or len(clean) - numbers == 1 < numbers:
+            seen = Counter(item for row in rows for item in row if isinstance(item, str))
+            for (number, _), row in zip(head, rows, strict=True):
+                for item in row:
+                    if isinstance(item, str) and seen[item] * len(clean) * 8 < len(rows) * len(row):
+                        raise LuckError(
+                            f"{self._at(number)}: {excerpt([item])} is not a whole number, as the "
+                            f"other items are. Correct or remove the {self._unit}."
+                        )
+        return rows
+
+    def take(self, count: int) -> Integers:
+        self._taken += len(self._numbers)
+        self._numbers, size = [], self._size
+        items: list[int] = []
+        look_up = self._items.__getitem__
+        try:
+            for number, row in itertools.islice(self._rows, count):
+                if len(row) != size:
+                    raise self._wrong_length(number, row)
+                items += map(look_up, row)
+                self._numbers.append(number)
+        except _Foreign as foreign:
+            self.failure = LuckError(
+                f"{self._at(number)}: {excerpt(foreign.args)} is not an item of "
+                f"{self.design.text}. Correct the {self._unit}, or give the whole population with "
+                "--range LO..HI or --population N."
+            )
+        except LuckError as error:
+            self.failure = error
+        if len(self._numbers) < count:
+            self.ending = (self._lines and self._lines.ending) or "end"
+        return np.fromiter(items, np.int64, len(self._numbers) * size).reshape(-1, size)
+
+    def place(self, trial: int) -> str:
+        return f"{self._unit} {self._numbers[trial - self._taken]:,}"
+
+    def _at(self, number: int) -> str:
+        return f"{self.name}, {self._unit} {number:,}"
+
+    def _wrong_length(self, number: int, row: Row) -> LuckError:
+        return LuckError(
+            f"{self._at(number)}: {excerpt(row)} does not have "
+            f"{self._size:,} items, as the other samples do. Correct or remove the {self._unit}."
+        )
+
+
+def _numbering(design: Design) -> Callable[[Any], int]:
+    """From an item as written to its number. Labels that the population has room for are added."""
+    labels = design.labels
+    known = {label: index for index, label in enumerate(labels or [])}
+
+    def number(token: Any) -> int:
+        item = cleaned(token)
+        if labels is None:
+            if isinstance(item, int) and 0 <= item - design.low < design.population:
+                return item - design.low
+            raise _Foreign(item)
+        if str(item) not in known:
+            if len(labels) == design.population:
+                raise _Foreign(item)
+            known[str(item)] = len(labels)
+            labels.append(str(item))
+        return known[str(item)]
+
+    return number
+
+
+def numbered_rows(rows: Iterable[Any], name: str) -> Iterator[Numbered]:
+    """The rows of an array or any iterable, each copied: a shuffler may hand out one list again."""
+    for number, row in enumerate(rows, 1):
+        if hasattr(row, "tolist"):
+            row = row.tolist()
+        if isinstance(row, str | bytes) or not isinstance(row, Iterable):
+            raise LuckError(
+                f"{name}, row {number:,}: {excerpt([row])} is not a sample. "
+                "Give a list of items for each one."
+            )
+        items = list(row)
+        if not items:
+            raise LuckError(f"{name}, row {number:,} is empty. Give a list of items for each one.")
+        if isinstance(row, set | frozenset):
+            items.sort(key=str)  # a set has no order of its own
+        yield number, items if isinstance(items[0], int | str) else list(map(str, items))
