@@ -16,7 +16,7 @@ from luckrng.sources import opening
 from luckrng.sources.base import FileSpec, Halted, InputOptions, Source
 from luckrng.state import State
 
-# A leg lasts this many times as long as its source took to resume.
+# Text is read again up to its bookmark, so a leg lasts this many times as long as that took.
 _RESUME_RATIO = 10
 
 
@@ -50,6 +50,8 @@ class Recorder(Observer):
         self._source: Continued | None = None
         self._place: State | None = None
         self._changed = threading.Condition()
+        self._opened_at = 0.0
+        self._pause_at: float | None = None
         self._paused = False
 
     def run(self, interrupted: Halted, observers: tuple[Observer, ...] = ()) -> Leg:
@@ -92,14 +94,16 @@ class Recorder(Observer):
         return self._source
 
     def opened(self, run: Run) -> None:
-        began = time.monotonic()
+        self._opened_at = time.monotonic()
         if self._latest:
             restore(run, self._latest)
-        now = time.monotonic()
-        self._pause_at = now + max(self._seconds, _RESUME_RATIO * (now - began))
         self._run = run
 
     def reading(self, run: Run) -> None:
+        if self._pause_at is None:
+            now = time.monotonic()
+            resuming = now - self._opened_at if self._latest else 0.0
+            self._pause_at = now + max(self._seconds, _RESUME_RATIO * resuming)
         if self._keeping:
             place = place_of(run)
             with self._changed:
@@ -109,7 +113,7 @@ class Recorder(Observer):
     def examined(self, run: Run) -> None:
         with self._changed:
             place, self._place = self._place, None
-            if place is None or self._source is None:
+            if place is None or self._source is None or self._pause_at is None:
                 return
             if not (run.closing or self._source.live) and time.monotonic() >= self._pause_at:
                 self._paused = True
@@ -118,7 +122,7 @@ class Recorder(Observer):
                 self._record(run, place)
 
     def _record(self, run: Run, place: State) -> None:
-        if self._latest is None or self._latest["cutter"] is not place["cutter"]:
+        if self._latest is None or self._latest["bookmark"] is not place["bookmark"]:
             self._latest = snapshot_of(run, place)
 
 

@@ -15,6 +15,7 @@ from luckrng.engine.verdict import shortfall_of, with_findings
 from luckrng.result import CheckResult, Result, Stopped
 from luckrng.runs.continued import HEAD_ITEMS
 from luckrng.runs.snapshot import fitting
+from luckrng.runs.sparse import filled, thinned
 from luckrng.state import State
 
 
@@ -111,7 +112,9 @@ def merged_verdict(
 
 def _counts_of(battery: Battery) -> dict[str, State]:
     checks = {watch.name: watch.check for watch in battery.watches}
-    return {name: check.state(check.COUNTS) for name, check in checks.items() if check.COUNTS}
+    return {
+        name: thinned(check.state(check.COUNTS)) for name, check in checks.items() if check.COUNTS
+    }
 
 
 def _battery_of(tally: Tally, names: Container[str], settings: Settings) -> Battery:
@@ -119,7 +122,7 @@ def _battery_of(tally: Tally, names: Container[str], settings: Settings) -> Batt
         battery = Battery(settings, tally.modulus, tally.low)
         battery.watches = [watch for watch in battery.watches if watch.name in names]
         for watch in battery.watches:
-            watch.check.restore(tally.counts[watch.name], names=watch.check.COUNTS)
+            watch.check.restore(filled(tally.counts[watch.name]), names=watch.check.COUNTS)
     return battery
 
 

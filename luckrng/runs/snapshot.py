@@ -12,6 +12,7 @@ from typing import Any
 from luckrng.checks.batteries import rows_for
 from luckrng.engine.battery import Watch
 from luckrng.engine.run import Run
+from luckrng.runs.sparse import filled, thinned
 from luckrng.sources.base import Reading
 from luckrng.state import State
 
@@ -42,10 +43,10 @@ def place_of(run: Run) -> State:
 def snapshot_of(run: Run, place: State) -> State:
     """Valid once the battery has caught up with `place`."""
     checks = {
-        watch.name: {"share": watch.check.setup.rule.share, "state": watch.state()}
+        watch.name: {"share": watch.check.setup.rule.share, "state": thinned(watch.state())}
         for watch in run.battery.watches
     }
-    return {**place, "checks": checks}
+    return {**place, "cutter": thinned(place["cutter"]), "checks": checks}
 
 
 def restore(run: Run, snapshot: State) -> None:
@@ -58,7 +59,7 @@ def restore(run: Run, snapshot: State) -> None:
                 f"but it is now read as {now['description']}"
             )
         _restore_checks(run, snapshot["checks"])
-        run.cutter.restore(snapshot["cutter"])
+        run.cutter.restore(filled(snapshot["cutter"]))
         if not 0 < run.cutter.bytes < run.cutter.budget:
             raise ValueError("its position is outside the budget")
         run.source.resume(snapshot["bookmark"])
@@ -79,7 +80,7 @@ def _restore_checks(run: Run, saved: dict[str, Any]) -> None:
             setup = watch.check.setup
             if share != setup.rule.share:
                 watch = Watch(row, replace(setup, rule=replace(setup.rule, share=share)))
-            watch.restore(saved[row.name]["state"])
+            watch.restore(filled(saved[row.name]["state"]))
             battery.watches.append(watch)
     if known:
         run.notes.append(
