@@ -59,6 +59,15 @@ class Statistic:
         nothing = Telling.SYMPTOM, Diagnosis("", "")
         return cls(label, radius, lambda: -math.inf, lambda: nothing)
 
+    def ranked_below(self, telling: Telling) -> Self:
+        """The same, with a cause that is at most this telling."""
+
+        def explain() -> Cause:
+            own, diagnosis = self.explain()
+            return max(own, telling), diagnosis
+
+        return replace(self, explain=explain)
+
     def resting_on(self, values: int) -> Self:
         return replace(self, values_used=values)
 

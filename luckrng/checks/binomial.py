@@ -2,10 +2,13 @@
 
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from luckrng.luck.evidence import Floats
+from luckrng.checks.base import Cause, Statistic
+from luckrng.luck.accumulator import Radius
+from luckrng.luck.evidence import Floats, square_evidence
 
 
 @functools.cache
@@ -16,3 +19,16 @@ def weight_law(bits: int) -> tuple[Floats, Floats]:
     # Ratios of neighbours stay accurate where factorials would not.
     chances = np.cumprod(np.concatenate([[1.0], (bits - weights[:-1]) / weights[1:]]))
     return weights, chances / chances.sum()
+
+
+def square_statistic(
+    label: str, bits: int, count: int, squares: float, explain: Callable[[float], Cause]
+) -> Statistic:
+    """For the sum of (ones − zeros)² over `count` runs of bits. `explain` gets variance / fair."""
+    radius = Radius(squares / bits, count)
+
+    def evidence() -> float:
+        weights, chances = weight_law(bits)
+        return square_evidence(radius.r_squared, count, (2 * weights - bits) ** 2 / bits, chances)
+
+    return Statistic(label, radius, evidence, lambda: explain(radius.r_squared / count))

@@ -1,20 +1,20 @@
 """The balance of ones over blocks of many sizes."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from luckrng.blocks import Block, Words
 from luckrng.checks.base import Cause, Check, Setup, Statistic, Telling, of_sums
-from luckrng.checks.binomial import weight_law
+from luckrng.checks.binomial import square_statistic
 from luckrng.jit import kernel
-from luckrng.luck.accumulator import Radius
-from luckrng.luck.evidence import Floats, square_evidence
+from luckrng.luck.evidence import Floats
 from luckrng.result import Diagnosis, Picture
 from luckrng.simd import LANES, load, popcount, total
 
-_SMALLEST_BITS = 64 * LANES
-_LEVELS = 15
+LEVELS = 15
+_BITS = 64 * LANES << np.arange(LEVELS)
 _COUNT, _SQUARES, _PRODUCTS, _EXPOSURE = range(4)
 
 _WANDERS = (
@@ -40,52 +40,60 @@ class Drift(Check):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self.sums = np.zeros((_LEVELS, 4))
-        self.previous = np.zeros(_LEVELS)
+        self.sums = np.zeros((LEVELS, 4))
+        self.previous = np.zeros(LEVELS)
 
     def feed(self, block: Block) -> None:
-        words = block.words.fresh
-        # Added afresh for each block, so that rounding does not build up over a long run.
-        sums = np.zeros_like(self.sums)
-        _add_blocks(words, block.words.start // LANES, self.previous, sums)
-        self.sums += sums
+        Balance(self.sums).add(block.words.fresh, self.previous)
 
     def statistics(self) -> list[Statistic]:
-        if not self.sums[0, _COUNT]:
-            return []
-        products, exposures = self.sums[:, _PRODUCTS], self.sums[:, _EXPOSURE]
-        bits = _SMALLEST_BITS << np.arange(_LEVELS)
-        follows = of_sums("neighbouring blocks", products / bits, exposures / bits, self._follows)
-        return [*map(self._spread, range(_LEVELS)), follows]
+        return Balance(self.sums).statistics() if self.sums.any() else []
 
-    def _spread(self, level: int) -> Statistic:
-        bits, count = _SMALLEST_BITS << level, int(self.sums[level, _COUNT])
-        radius = Radius(float(self.sums[level, _SQUARES]) / bits, count)
 
-        def evidence() -> float:
-            weights, chances = weight_law(bits)
-            squares = (2 * weights - bits) ** 2 / bits
-            return square_evidence(radius.r_squared, count, squares, chances)
+@dataclass(frozen=True)
+class Balance:
+    """For each size: the count of blocks, and sums of their excesses' squares and products."""
 
-        label = f"blocks of {bits // 8:,} bytes"
-        return Statistic(label, radius, evidence, partial(self._varies, level, radius))
+    sums: Floats
+    prefix: str = ""
+    """Names the stream, if it is not the whole one."""
 
-    def _varies(self, level: int, radius: Radius) -> Cause:
-        size, ratio = _SMALLEST_BITS // 8 << level, radius.r_squared / radius.df
+    def add(self, words: Words, previous: Floats) -> None:
+        # Summed afresh for each block, so that rounding does not build up over a long run.
+        sums = np.zeros_like(self.sums)
+        _add_blocks(words, int(self.sums[0, _COUNT]), previous, sums)
+        self.sums[...] += sums
+
+    def statistics(self) -> list[Statistic]:
+        spreads = [
+            square_statistic(
+                f"{self.prefix}blocks of {bits // 8:,} bytes",
+                bits,
+                int(row[_COUNT]),
+                row[_SQUARES],
+                partial(self._varies, bits // 8),
+            )
+            for bits, row in zip(_BITS.tolist(), self.sums.tolist(), strict=True)
+        ]
+        products, exposures = self.sums[:, _PRODUCTS] / _BITS, self.sums[:, _EXPOSURE] / _BITS
+        label = f"{self.prefix}neighbouring blocks"
+        return [*spreads, of_sums(label, products, exposures, self._follows)]
+
+    def _varies(self, size: int, ratio: float) -> Cause:
         return Telling.DRIFT, Diagnosis(
-            f"The share of ones in blocks of {size:,} bytes varies {ratio:.4g} times as much as "
-            "chance allows.",
+            f"The share of ones in {self.prefix}blocks of {size:,} bytes varies {ratio:.4g} times "
+            "as much as chance allows.",
             _WANDERS if ratio > 1 else _BALANCED,
             {"block_bytes": size, "variance_ratio": ratio},
             self._picture(),
         )
 
     def _follows(self, level: int) -> Cause:
-        size = _SMALLEST_BITS // 8 << level
+        size = int(_BITS[level]) // 8
         correlation = float(self.sums[level, _PRODUCTS] / self.sums[level, _EXPOSURE])
         return Telling.DRIFT, Diagnosis(
-            f"The share of ones in each block of {size:,} bytes follows that in the block before "
-            f"(correlation {correlation:+.2g}, where 0 is fair).",
+            f"The share of ones in {self.prefix}blocks of {size:,} bytes follows that in the "
+            f"block before (correlation {correlation:+.2g}, where 0 is fair).",
             _WANDERS,
             {"block_bytes": size, "correlation": correlation},
             self._picture(),
@@ -93,10 +101,8 @@ class Drift(Check):
 
     def _picture(self) -> Picture:
         levels = np.flatnonzero(self.sums[:, _COUNT] >= 4)
-        ratios = (
-            self.sums[levels, _SQUARES] / self.sums[levels, _COUNT] / (_SMALLEST_BITS << levels)
-        )
-        sizes = (levels + 6.0).tolist()
+        ratios = self.sums[levels, _SQUARES] / self.sums[levels, _COUNT] / _BITS[levels]
+        sizes = np.log2(_BITS[levels] / 8).tolist()
         title = "Variance of the share of ones, by block size"
         return Picture(title, "log2 bytes", "variance / fair", sizes, ratios.tolist(), "bars", 1.0)
 
@@ -105,9 +111,9 @@ class Drift(Check):
 def _add_blocks(words: Words, done: int, previous: Floats, sums: Floats) -> None:
     """`done` smallest blocks came before. Every second block completes one of the next size."""
     for block in range(words.size // LANES):
-        excess = 2.0 * total(popcount(load(words, LANES * block))) - _SMALLEST_BITS
+        excess = 2.0 * total(popcount(load(words, LANES * block))) - 64 * LANES
         number = done + block
-        for level in range(_LEVELS):
+        for level in range(LEVELS):
             before = previous[level]
             previous[level] = excess
             sums[level, _COUNT] += 1

@@ -24,7 +24,7 @@ class Lattice(Learner):
         efforts = [
             Effort(partial(self._attempt, 8, 8, (64, 24)), 40, 96, 512, patience=1 << 13),
             Effort(
-                partial(self._attempt, 24, 16, (8, 16, 32)),
+                partial(self._attempt, 24, 16, (8, 32)),
                 72,
                 128,
                 1024,
@@ -32,6 +32,11 @@ class Lattice(Learner):
                 patience=1 << 22,
             ),
         ]
+        efforts.append(
+            Effort(
+                partial(self._attempt, 36, 20, (16,)), 128, 128, 1024, first=1 << 16, growth=1024
+            )
+        )
         if (self.setup.value_bits or 0) >= 16:
             training = 12 * _WIDEST_GROUP
             digits = Effort(self._attempt_digits, training, training, first=1 << 21, growth=64)

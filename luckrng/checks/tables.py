@@ -14,11 +14,12 @@ WALSH = np.array([[1.0, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]
 
 @kernel
 def count_fields(fields: NDArray[np.uint16], table: Counts) -> None:
-    """Add each 16-bit field of each 64-bit word to that field's row of the table."""
-    # A row at a time: all four together would not fit in the second-level cache.
-    for field in range(4):
-        for word in range(fields.size // 4):
-            table[field, fields[np.uint64(4 * word + field)]] += 1
+    """Count the fields, which take the rows of the table in turn."""
+    rows = table.shape[0]
+    # A row at a time: four together would not fit in the second-level cache.
+    for row in range(rows):
+        for turn in range(fields.size // rows):
+            table[row, fields[np.uint64(rows * turn + row)]] += 1
 
 
 def byte_counts(table: Counts) -> Counts:

@@ -1,4 +1,4 @@
-"""Overlapping tuples of small symbols with a known law."""
+"""Overlapping runs of eight symbols, each from a few classes of known chances."""
 
 import functools
 from dataclasses import dataclass
@@ -7,62 +7,98 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from luckrng.checks.base import Counts
+from luckrng.checks.base import Cause, Counts, Statistic, Telling, of_counts, of_sums
 from luckrng.checks.tables import CELLS, contrasts
+from luckrng.checks.wording import earlier
 from luckrng.jit import kernel
 from luckrng.luck.evidence import Floats
+from luckrng.result import Diagnosis
+
+Classes = NDArray[np.uint8]
+
+_MEANING = (
+    "Something of each word carries over to the next ones, the mark of a step that mixes too "
+    "little. Long simulations, such as random walks, can come out wrong."
+)
 
 
 @dataclass(frozen=True)
 class Alphabet:
-    """Four classes of known chances, and functions of them that are orthonormal under those."""
+    """Up to four classes, and functions of them that are orthonormal under their chances."""
 
+    feature: str
+    """What is classed: "the number of ones"."""
     chances: Floats
     basis: Floats
-    """Row 0 is constant. The others are like a line, a parabola and a cubic."""
+    """4 × 4, padded with zeros. The rows are like a constant, a line, a parabola and a cubic."""
 
     @classmethod
-    def of(cls, chances: Floats, means: Floats) -> "Alphabet":
-        root = np.sqrt(chances)
-        orthonormal, upper = np.linalg.qr(np.vander(means, increasing=True) * root[:, None])
-        basis = (orthonormal * np.sign(np.diag(upper))).T / root
-        basis[0] = 1.0
-        return cls(chances, np.ascontiguousarray(basis))
+    def of(cls, feature: str, chances: Floats, means: Floats) -> "Alphabet":
+        basis = np.zeros((4, 4))
+        for degree in range(chances.size):
+            row = means**degree
+            for lower in basis[:degree, : chances.size]:
+                row = row - lower * (chances * row * lower).sum()
+            basis[degree, : chances.size] = row / np.sqrt((chances * row * row).sum())
+        return cls(feature, chances, basis)
 
     @functools.cached_property
     def proxies(self) -> Floats:
-        """For each function f, a v with E exp(t·f) ≤ exp(v·t²/2) for all t."""
-        t = np.concatenate([-np.geomspace(1e-3, 20, 400), np.geomspace(1e-3, 20, 400)])
-        means = np.expm1(t[:, None, None] * self.basis) @ self.chances
+        """For each function f but the constant, a v with E exp(t·f) ≤ exp(v·t²/2) for all t."""
+        t = np.concatenate([-np.geomspace(1e-3, 20, 200), np.geomspace(1e-3, 20, 200)])[:, None]
+        means = (np.expm1(t[:, None] * self.basis[1:, : self.chances.size]) * self.chances).sum(2)
         # The margin covers the gaps of the grid, which is fine on the scale of the curve's bends.
-        return np.maximum((2 * np.log1p(means[:, 1:]) / t[:, None] ** 2).max(axis=0), 1.0) * 1.001
+        return np.maximum((2 * np.log1p(means) / t**2).max(axis=0), 1.0) * 1.001
 
-    def sums(self, table: Counts) -> tuple[Floats, Floats]:
-        """The sum of each product of functions along a tuple, and its variance proxy.
 
-        Rows are the functions of the earlier symbols, as base-4 digits; columns are those of the
-        newest, less the constant. Given the earlier symbols each term has mean 0.
+@dataclass(frozen=True)
+class Tuples:
+    """A table of runs, indexed by eight base-4 digits with the newest lowest."""
+
+    unit: str
+    alphabet: Alphabet
+    table: Counts
+
+    def statistics(self) -> list[Statistic]:
+        """The most extreme product of functions along a run, and the table as a whole.
+
+        A product that takes in the newest symbol has mean 0 given the earlier ones, and the whole
+        table is one urn for each context, so both are exact although the runs overlap.
         """
-        totals = contrasts(table, self.basis).reshape(-1, 4)[:, 1:]
+        alphabet, table = self.alphabet, self.table
         contexts = table[0::4] + table[1::4] + table[2::4] + table[3::4]
-        return totals, contrasts(contexts, self.basis**2)[:, None] * self.proxies
+        totals = contrasts(table, alphabet.basis).reshape(4**7, 4).T[1:]
+        variances = alphabet.proxies[:, None] * contrasts(contexts, alphabet.basis**2)
+        label = f"{alphabet.feature} in {self.unit}"
+        rows = table.reshape(-1, 4)[:, : alphabet.chances.size]
+
+        def explain_product(index: int) -> Cause:
+            newest, context = divmod(index, contexts.size)
+            lags = [lag + 1 for lag in range(7) if context >> 2 * lag & 3]
+            correlation = float(totals[newest, context] / table.sum())
+            fault = f"depends on that in {', '.join(map(earlier, lags))}"
+            return Telling.DEPENDENCE if lags else Telling.SYMPTOM, Diagnosis(
+                f"In {self.unit}, {alphabet.feature} in x[n] {fault if lags else 'is skewed'} "
+                f"(correlation {correlation:+.2g}, where 0 is fair).",
+                _MEANING,
+                {"words": self.unit, "lags": lags, "correlation": correlation},
+            )
+
+        def explain_table(lucky: bool) -> Cause:
+            finding = f"In {self.unit}, {alphabet.feature} in x[n] depends on the seven before."
+            return Telling.SYMPTOM, Diagnosis(finding, _MEANING, {"words": self.unit})
+
+        return [
+            of_sums(label, totals, variances, explain_product),
+            of_counts(f"runs of {label}", rows, alphabet.chances, explain_table),
+        ]
 
 
 @kernel
-def count_tuples(
-    data: NDArray[Any],
-    stride: int,
-    symbols: NDArray[np.uint8],
-    width: int,
-    table: Counts,
-    last: int,
-) -> int:
-    """Count each run of symbols[data[i·stride]] that fills 16 bits, the newest lowest.
-
-    `last` is the run that came before, and the final one is returned.
-    """
-    run, shift = np.uint64(last), np.uint64(width)
-    for i in range((data.size + stride - 1) // stride):
-        run = run << shift | np.uint64(symbols[data[np.uint64(i * stride)]])
+def count_tuples(data: NDArray[Any], classes: Classes, table: Counts, last: int) -> int:
+    """Count each run of classes[data[i]]. `last` is the run before; the final one is returned."""
+    run = np.uint64(last)
+    for i in range(data.size):
+        run = np.uint64(4) * run + np.uint64(classes[data[i]])
         table[run & np.uint64(CELLS - 1)] += 1
     return np.int64(run & np.uint64(CELLS - 1))

@@ -39,6 +39,8 @@ def bits_named(positions: Sequence[int]) -> str:
 
 
 def unit_named(bits: int) -> str:
+    if bits > 64:
+        return f"{bits // 8}-byte blocks"
     return "bytes" if bits == 8 else f"{bits}-bit words"
 
 
