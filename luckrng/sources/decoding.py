@@ -4,6 +4,7 @@ import contextlib
 from typing import Any
 
 from luckrng.errors import LuckError
+from luckrng.formats import FORMATS
 from luckrng.sources import binary
 from luckrng.sources.base import Halted, InputOptions
 from luckrng.sources.compression import decompressed, refuse_archive
@@ -14,7 +15,7 @@ from luckrng.sources.targets import holds_bytes, open_stream, source_name
 
 _TEXT_FORMATS = ("dec", "hex", "bits", "base64")
 _CHOICES = {
-    "format": ("auto", "raw", *_TEXT_FORMATS, "float", "float32", "float64"),
+    "format": FORMATS,
     "endian": ("little", "big"),
     "bit_order": ("msb", "lsb"),
 }

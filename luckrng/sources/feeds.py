@@ -86,14 +86,15 @@ class NumberFeed:
         rest, total = self.batches, 0
         try:
             while total < count and (batch := next(rest, None)) is not None:
-                taken.append(batch)
+                if len(batch):
+                    taken.append(batch)
                 total += len(batch)
         except LuckError as error:
             if not total:
                 raise
             rest = _failing(error)
         self.batches = itertools.chain(taken, rest)
-        return _joined([batch[:count] for batch in taken if len(batch)])[:count]
+        return _joined([batch[:count] for batch in taken])[:count]
 
 
 def _failing(error: LuckError) -> Iterator[Numbers]:

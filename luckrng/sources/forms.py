@@ -35,6 +35,9 @@ class Scanned:
     note: str = ""
 
 
+_DIGITS = Scanned("digits", EACH_DIGIT, note="digit by digit")
+
+
 def number_form(
     lines: list[Line], tokens: list[bytes], options: InputOptions
 ) -> Packed | Scanned | None:
@@ -52,7 +55,7 @@ def number_form(
     if single_digits and mostly(
         [len(run) > 1 and run[:-1].strip(b"0") != b"" for run in runs], 0.4
     ):
-        return Scanned("digits", EACH_DIGIT, note="digit by digit")
+        return _DIGITS
     return Scanned("dec") if options.format == "dec" else _digit_form(runs, options)
 
 
@@ -67,34 +70,27 @@ def _binary_form(runs: list[bytes], options: InputOptions) -> Packed | Scanned:
     if not width and max(map(len, runs)) <= 64 and _are_unpadded(runs):
         return Scanned("bits", 2, note="in binary")
     if options.bits == 1 or options.range == (0, 1):
-        return Scanned("digits", EACH_DIGIT)
+        return _DIGITS
     if 1 < width <= 64 and width >= (_declared_bits(options) or 65):
         return Scanned("bits", 2, note="in binary")
     return Packed("bits", BITS, LOOSE)
 
 
-def _digit_form(runs: list[bytes], options: InputOptions) -> Scanned | None:
+def _digit_form(runs: list[bytes], options: InputOptions) -> Scanned:
     """Decimal integers, unless they are octal, or are only groups of digits or dice."""
-    digit_by_digit = Scanned("digits", EACH_DIGIT, note="digit by digit")
-    if mostly([len(run) > 20 or (len(run) == 20 and run > b"%d" % 2**64) for run in runs], 0.5):
-        if len(runs) < _TELLING_COUNT and max(map(len, runs)) > 1000:
-            return digit_by_digit
-        if _common_width(runs) == 22 and all(re.fullmatch(rb"[01][0-7]*", run) for run in runs):
-            return Scanned("octal", 8, note="in octal")
-        # Integers wider than 64 bits never start with 0, though they hold it elsewhere.
-        wide = len(runs) > 1 and _are_unpadded(runs) and b"0" in b"".join(runs)
-        wide &= len(runs) >= _TELLING_COUNT or not _common_width(runs)
-        return Scanned("dec") if wide else digit_by_digit
-    width = _common_width(runs)
-    if width < 2 or len(set(runs)) < 16 or len(runs) < _TELLING_COUNT or options.range:
-        return Scanned("dec")
-    runs = [run for run in runs if len(run) == width]
-    places = [{run[place] for run in runs} for place in range(width)]
-    if max(map(max, places)) == ord("7") and width in (3, 6, 11) and max(places[0]) <= ord("3"):
+    width, digits = _common_width(runs), set(b"".join(runs))
+    telling = len(runs) >= _TELLING_COUNT and len(set(runs)) >= 16
+    if telling and width > 1 and len(digits) < 10 and not options.range:
+        places = ({run[place] for run in runs if len(run) == width} for place in range(width))
+        if all(place == digits for place in places):
+            return _DIGITS
+    if telling and digits == set(b"01234567") and max(map(len, runs)) <= 22:
         return Scanned("octal", 8, note="in octal")
-    if all(place == places[0] for place in places) and len(places[0]) < 10:
-        return digit_by_digit
-    return Scanned("dec")
+    if not mostly([len(run) > 20 or (len(run) == 20 and run > b"%d" % 2**64) for run in runs], 0.5):
+        return Scanned("dec")
+    # Integers wider than 64 bits never start with 0, though they hold it elsewhere.
+    unpadded = len(runs) > 2 and _are_unpadded(runs) and ord("0") in digits
+    return Scanned("dec") if unpadded and (telling or not width) else _DIGITS
 
 
 def hex_form(
@@ -129,7 +125,6 @@ def _are_words(lines: list[Line], runs: list[bytes], width: int, options: InputO
 def base64_form(
     lines: list[Line], tokens: list[bytes], options: InputOptions
 ) -> Packed | Scanned | None:
-    width = _common_width(tokens)
     if options.format == "auto" and not _is_base64(tokens):
         return None
     if mostly([len(token) % 4 == 0 for token in tokens[:-1]], 0.98):
@@ -137,7 +132,7 @@ def base64_form(
     # A token encoded alone and left unpadded ends in a digit whose spare bits are 0.
     last_digits = {2: b"AQgw", 3: b"AEIMQUYcgkosw048"}
     alone = [len(t) % 4 == 0 or t[-1] in last_digits.get(len(t) % 4, b"") for t in tokens[:-1]]
-    return Packed("base64", BASE64, RESTART if mostly(alone) and (width or alone) else LOOSE)
+    return Packed("base64", BASE64, RESTART if mostly(alone) else LOOSE)
 
 
 def _is_base64(tokens: list[bytes]) -> bool:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import statistics
 from collections.abc import Iterator
 from typing import Any
 
@@ -26,8 +27,13 @@ def select_column(stream: Stream, column: str) -> Stream:
     """The text with only that column left on each line."""
     lines = first_lines(stream)
     if column.isdecimal() and len(column) < 10:
-        index, header, delimiter = int(column) - 1, 0, _delimiter(lines)
-        width = max((len(_cells(line.text, delimiter)) for line in lines), default=index + 1)
+        index, delimiter = int(column) - 1, _delimiter(lines)
+        widths = [len(_cells(line.text, delimiter)) for line in lines[:1000]] or [index + 1]
+        width, usual = max(widths), statistics.mode(widths[::-1])
+        # A title can have a number where the rows have this column.
+        titles = lines[: widths.index(usual)][:_HEADER_LINES]
+        worded = [line for line in titles if not all(map(_is_decimal, line.tokens))]
+        header = worded[-1].number if worded else 0
         if not 0 <= index < width:
             raise LuckError(
                 f"{stream.name} has no column {column}. Pass --column from 1 to {width}."
