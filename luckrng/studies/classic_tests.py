@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from scipy import special
 
 from luckrng.luck.chi_squared import chi2
-from luckrng.luck.gaussian import normal
 from luckrng.luck.tails import Floats, log_gamma_tails
 from luckrng.luck.value import LN2, LN10, from_logs, log_rest
 from luckrng.studies.classic_laws import (
@@ -185,7 +184,8 @@ def mean(sample: Sample) -> ClassicTest:
     statistic = float(sample.centred.mean())
     if sample.size < LEAST_FOR_NORMAL:
         return _lacking(f"{LEAST_FOR_NORMAL} values", statistic)
-    return _two_sided(statistic, 0.5, math.sqrt(sample.moments[0] / sample.size))
+    step = (1 / sample.levels if sample.levels else sample.step) / sample.size
+    return _two_sided(statistic, 0.5, math.sqrt(sample.moments[0] / sample.size), step)
 
 
 def variance(sample: Sample) -> ClassicTest:
@@ -199,10 +199,11 @@ def variance(sample: Sample) -> ClassicTest:
     return _two_sided(statistic, second * (n - 1) / n, spread * (n - 1) / n)
 
 
-def _two_sided(statistic: float, expected: float, deviation: float) -> ClassicTest:
-    # An exact hit is only known to the rounding of a float.
-    luck = normal(max(abs(statistic - expected), 1e-17), 0, deviation)
-    tail = luck.log10_tail * LN10
-    tails = (tail, log_rest(tail)) if luck.luck < 0.5 else (log_rest(tail), tail)
+def _two_sided(
+    statistic: float, expected: float, deviation: float, step: float = 0.0
+) -> ClassicTest:
+    """A statistic that moves in steps can hit its expectation, for half the luck of one step."""
+    distance = max(abs(statistic - expected), step / 4, math.ulp(expected))
+    tails = log_gamma_tails(0.5, (distance / deviation) ** 2 / 2)
     figures = {"expected": expected, "z": (statistic - expected) / deviation}
     return _row(statistic, tails, figures=figures)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -20,6 +21,7 @@ _GENERATOR = re.compile(r"(?:1[|,;\t])? *([A-Za-z/][\w./()-]*) *([|,;\t])(.*\2)?
 _REWOUND = re.compile(r"was rewound (\d+) times")
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _MISSING = {"nan", "-nan", "na", "n/a", "null", "none", "inf"}
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # not a spreadsheet's #DIV/0!
 _DECIMAL_COMMA = re.compile(r"(?<![\d,.])(\d),(\d+)(?![\d,.])")
 _LONGEST_TEST = 64
 """No test prints more rows than this at a time."""
@@ -145,13 +147,13 @@ class _Reader:
         return Row(self.generator, name, p, columns["assessment"], ntup=ntup, psamples=psamples)
 
     def _plain(self, number: int, line: str) -> Iterator[Row]:
-        text = line.split("#")[0]
+        text = unicodedata.normalize("NFKC", _COMMENT.split(line)[0])
         if "." not in text:
             text = _DECIMAL_COMMA.sub(r"\1.\2", text)
         words = re.findall(r"""[^\s,;|\[\]"']+""", text)
         values = [float(word) if _NUMBER.fullmatch(word) else math.nan for word in words]
         has_data = any(0 < value < 1 for value in values) or not any(map(math.isnan, values))
-        if words and not (self.has_numbers or has_data or words[0].lower() in _MISSING):
+        if words and not (self.has_numbers or has_data or _is_missing(words[0])):
             yield Row(None, _shortened(line), dropped="a heading")
             return
         for word, value in zip(words, values, strict=True):
@@ -165,7 +167,12 @@ class _Reader:
 
 
 def _is_decoration(line: str) -> bool:
-    return not line or line.startswith(("#", "Preparing to run test")) or _RULE in line
+    ignored = not line or line.startswith(("```", "Preparing to run test")) or _RULE in line
+    return ignored or bool(_COMMENT.match(line))
+
+
+def _is_missing(word: str) -> bool:
+    return word.lower() in _MISSING or word.startswith("#")
 
 
 def _fields(heading: str, line: str) -> dict[str, str]:

@@ -146,6 +146,12 @@ def test_each_test_sees_its_flaw(spoil, names):
         assert tests[name].luck == 1
 
 
+def test_a_perfect_fit_of_coins_is_only_as_unlucky_as_its_probability():
+    tests = classic(np.arange(100) % 2, range=(0, 1)).tests
+    for name in ("chi2", "range", "mean"):
+        assert tests[name].luck == pytest.approx(stats.binom.pmf(50, 100, 0.5) / 2, rel=0.01)
+
+
 def test_a_constant_is_reported_and_never_gates(command, tmp_path):
     (tmp_path / "zeros").write_bytes(bytes(4000))
     status, out, _ = command("classic", tmp_path / "zeros", "--format", "raw")
