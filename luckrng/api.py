@@ -6,7 +6,6 @@ from typing import Any
 from luckrng.engine.run import run_test
 from luckrng.engine.settings import Settings
 from luckrng.errors import LuckError
-from luckrng.formats import FORMATS
 from luckrng.report.terminal import paragraphs
 from luckrng.result import Result
 from luckrng.sources.base import InputOptions
@@ -37,6 +36,9 @@ def test(
     """
     _require(Real, "a number", trials=trials, max_bytes=max_bytes, limit=limit, alpha=alpha)
     _require(Integral, "a whole number", bits=bits, threads=threads)
+    _require(Real, "a number", timeout=timeout)
+    if timeout is not None and not timeout > 0:
+        raise LuckError(f"timeout must be above 0, not {timeout!r}.")
     settings = Settings.chosen(
         battery=battery,
         trials=trials,
@@ -48,7 +50,6 @@ def test(
     column = None if column is None else str(column)
     bits = None if bits is None else int(bits)
     reading = InputOptions(format, bits, _ends(range), endian, bit_order, column, timeout)
-    _check(reading)
     result = run_test(source, reading, settings)
     if result.outcome == "error":
         raise LuckError(result.diagnosis)
@@ -68,19 +69,6 @@ def assert_random(source: Any, **options: Any) -> Result:
             "\n".join([f"{result.source} is {result.outcome}.", *paragraphs(result)])
         )
     return result
-
-
-def _check(reading: InputOptions) -> None:
-    """Refuse what the command's parser would."""
-    choices = {"format": FORMATS, "endian": ("little", "big"), "bit_order": ("msb", "lsb")}
-    for name, allowed in choices.items():
-        if (given := getattr(reading, name)) not in allowed:
-            raise LuckError(f"{name} must be one of {', '.join(allowed)}, not {given!r}.")
-    if reading.bits is not None and not 1 <= reading.bits <= 64:
-        raise LuckError(f"bits must be from 1 to 64, not {reading.bits!r}.")
-    _require(Real, "a number", timeout=reading.timeout)
-    if reading.timeout is not None and not reading.timeout > 0:
-        raise LuckError(f"timeout must be above 0, not {reading.timeout!r}.")
 
 
 def _require(kind: type, wanted: str, **options: Any) -> None:

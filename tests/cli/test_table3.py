@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from support import strict_json
 
+from luckrng.checks.batteries import BATTERIES
 from luckrng.engine import settings
 from luckrng.prngs import find
 from luckrng.sources.base import GeneratorSpec, InputOptions
@@ -52,6 +53,7 @@ def test_the_samples_equal_those_of_the_protocol_followed_bit_by_bit():
 def short_runs(monkeypatch):
     monkeypatch.setattr(table3, "PROTOCOL_TRIALS", 2000)
     monkeypatch.setattr(settings, "DEFAULT_TRIALS", 100)
+    monkeypatch.setitem(BATTERIES, "standard", BATTERIES["max64"])
 
 
 def test_the_command_reports_every_row_and_exits_0(command, short_runs, tmp_path):

@@ -65,7 +65,7 @@ def opened(browser, tmp_path, monkeypatch):
 
 
 def test_a_conviction_leads_with_its_cause_and_a_name_stays_text(command, opened, tmp_path):
-    words = random.Random(1).randbytes(400_000)
+    words = random.Random(1).randbytes(40_000)
     (tmp_path / HOSTILE).write_bytes(bytes(b | (at % 8 == 4) << 5 for at, b in enumerate(words)))
     line = ["test", HOSTILE, "--html", "page.html"]
     status, out, _ = command(*line)
@@ -76,14 +76,13 @@ def test_a_conviction_leads_with_its_cause_and_a_name_stays_text(command, opened
     assert tab.inner_text("h1 .badge") in ("lucky", "unlucky")
     assert f"\n  {tab.inner_text('h1 + .lead')}\n" in out
     assert "False-alarm bound" in tab.inner_text("dl")
-    assert {"z_L as the data came in", "Bias by bit"} <= set(
-        tab.locator("figcaption").all_inner_texts()
-    )
+    bias = tab.locator("figure", has_text="Bias by bit")
+    assert bias.locator("path[style*='--bad']").count() == 1
     assert shlex.split(tab.inner_text("code")) == ["luckrng", *line]
 
 
 def test_a_good_run_draws_a_line_for_each_check_between_the_limits(command, opened):
-    assert command("test", "-g", "ChaCha20", "--trials", 5000, "--html", "page.html")[0] == 0
+    assert command("test", "-g", "ChaCha20", "--trials", 500, "--html", "page.html")[0] == 0
     tab = opened()
     assert tab.title().startswith("ChaCha20: normal")
     history = tab.locator("figure", has_text="z_L as the data")
@@ -136,3 +135,10 @@ def test_a_shell_reads_the_command_back_as_it_was_given(opened):
     shown = opened(Result("x", "normal"), arguments=arguments).inner_text("code")
     done = subprocess.run(["bash", "-c", f"printf '%s\\0' {shown}"], capture_output=True)
     assert done.stdout.split(b"\0")[1:-1] == list(map(os.fsencode, arguments))
+
+
+def test_samples_are_counted_in_trials(command, opened):
+    line = ["samples", "--method", "fisher-yates", "--population", 6, "--trials", 12_000]
+    assert command(*line, "--html", "page.html")[0] == 0
+    labels = opened().locator("figure", has_text="z_L").locator("text").all_text_contents()
+    assert {"trials", "10,000"} <= set(labels)

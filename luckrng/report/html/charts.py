@@ -37,14 +37,14 @@ def history_chart(result: Result, colours: Mapping[str, str]) -> Chart:
                 offset: dict[str, Any] = {"xytext": (-8, 0), "textcoords": "offset points"}
                 axes.annotate(name, end, ha="right", va="center", color=COLOURS["bad"], **offset)
         positions, levels = zip(*(point for c in checks for point in c.history), strict=True)
-        _size_axis(axes, min(positions), max(positions))
+        _data_axis(axes, min(positions), max(positions), in_bytes=bool(result.bytes))
         _z_l_axis(axes, limit, min(levels), max(levels))
 
     return chart("z_L as the data came in", draw, _limits_caption(limit))
 
 
 def levels_chart(result: Result) -> Chart:
-    """Where each check's z_L ended, for checks that are looked at only once."""
+    """Where each check's z_L ended, for a run that was looked at only once."""
     limit = result.settings.get("limit") or _USUAL_LIMIT
     checks = [check for check in result.checks if check.z_l is not None]
     levels = [check.z_l or 0.0 for check in checks]
@@ -55,7 +55,7 @@ def levels_chart(result: Result) -> Chart:
             colour = COLOURS["bad" if check.outcome in ("lucky", "unlucky") else "line0"]
             axes.plot([place, place], [0, level], color=colour, marker="o", markevery=[1])
         names = [printable(check.name) for check in checks]
-        axes.set_xticks(range(len(checks)), names, rotation=20, ha="right")
+        axes.set_xticks(range(len(checks)), names, rotation=45, ha="right", rotation_mode="anchor")
         axes.set_xlim(-0.5, len(checks) - 0.5)
 
     return chart("z_L of each check", draw, _limits_caption(limit))
@@ -65,13 +65,15 @@ def _limits_caption(limit: float) -> str:
     return f"Above +{limit:g} is lucky and below −{limit:g} unlucky, once the evidence agrees."
 
 
-def _size_axis(axes: "Axes", first: float, last: float) -> None:
-    low, high = math.floor(math.log10(max(first, 1))), math.log10(max(last, 1))
-    top = max(high + 0.15, low + 1.1)
+def _data_axis(axes: "Axes", first: float, last: float, *, in_bytes: bool) -> None:
+    """Shuffles and draws are counted in trials, and have no size."""
+    bottom = math.log10(max(first, 1)) - 0.15
+    top = max(math.log10(max(last, 1)) + 0.15, bottom + 1.1)
+    low = max(math.ceil(bottom), 0)
     axes.set_xscale("log")
-    decades = [10**power for power in range(low, int(top) + 1, int(top - low) // 6 + 1)]
-    axes.set_xticks(decades, [size_text(decade) for decade in decades])
-    axes.set(xlim=(10.0**low, 10**top), xlabel="data read")
+    decades = [10**power for power in range(low, int(top) + 1, (int(top) - low) // 6 + 1)]
+    axes.set_xticks(decades, [size_text(n) if in_bytes else f"{n:,}" for n in decades])
+    axes.set(xlim=(10**bottom, 10**top), xlabel="data read" if in_bytes else "trials")
     axes.minorticks_off()
 
 
@@ -140,5 +142,5 @@ def picture_chart(picture: Picture, colour: str = "line0") -> Chart:
         axes.grid(axis="y", linewidth=0.5)
         axes.set(xlabel=printable(picture.x_label), ylabel=printable(picture.y_label))
 
-    caption = None if picture.expected is None else "The dashed line is what randomness gives."
+    caption = None if picture.expected is None else "The dashed line is the expected level."
     return chart(picture.title, draw, caption)

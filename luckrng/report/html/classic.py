@@ -3,13 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from rich import table as rich
 from rich.console import RenderableType
+from rich.table import Table as RichTable
 
 from luckrng.report.html.charts import picture_chart
 from luckrng.report.html.page import Page, Section, Table
 from luckrng.report.text import printable
-
 
 Report = Callable[[Any], Sequence[RenderableType]]
 
@@ -22,7 +21,7 @@ def classic_page(results: Sequence[Any], report: Report) -> Page:
 
 def _sections(result: Any, shown: Sequence[RenderableType]) -> list[Section]:
     heading, *sentences = [item for item in shown if isinstance(item, str) and item]
-    first, *others = [_table(item) for item in shown if isinstance(item, rich.Table)]
+    first, *others = [_table(item) for item in shown if isinstance(item, RichTable)]
     headline = Section(
         result.source,
         lead=heading.removeprefix(f"{printable(result.source)}: "),
@@ -34,7 +33,7 @@ def _sections(result: Any, shown: Sequence[RenderableType]) -> list[Section]:
     return [headline, *rest]
 
 
-def _table(drawn: rich.Table) -> Table:
+def _table(drawn: RichTable) -> Table:
     headings = [str(column.header) for column in drawn.columns]
     rows = list(zip(*(map(str, column.cells) for column in drawn.columns), strict=True))
     numeric = [str(column.header) for column in drawn.columns if column.justify == "right"]

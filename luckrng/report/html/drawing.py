@@ -14,7 +14,7 @@ from markupsafe import Markup
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-LINES = tuple(f"line{number}" for number in range(14))
+LINES = tuple(f"line{number}" for number in range(18))
 # Matplotlib draws in stand-ins, which become CSS variables, so that charts follow a dark theme.
 COLOURS = {
     name: f"#fe01{number:02x}"

@@ -63,7 +63,8 @@ def _overview(results: Sequence[Result], anchors: Mapping[int, str]) -> Section:
 
 def _section(result: Result, anchor: str | None = None) -> Section:
     # The check that leads a conviction is red, and the table of checks is the chart's legend.
-    drawn = [check.name for check in result.checks if check.history]
+    has_history = any(len(check.history) > 1 for check in result.checks)
+    drawn = [check.name for check in result.checks if check.history and has_history]
     colours = dict(zip(drawn, itertools.cycle(LINES)))
     if result.check in colours:
         colours[result.check] = "bad"
