@@ -19,6 +19,7 @@ from luckrng.luck.successes import Poisson, binomial
 from luckrng.luck.tails import Floats
 from luckrng.luck.value import LN2, Luck, from_logs, impossible, log_of
 
+_FARTHEST = 2**62
 _TIE = 1e-11
 """SciPy's log masses of tied outcomes differ by their rounding, which stays under this share."""
 
@@ -83,6 +84,8 @@ def _of_mass(x: float, distribution: Any, family: Any) -> Luck:
         return binomial(int(k), given["n"], given["p"])
     if type(family) is type(stats.poisson) and given["mu"] > 0:
         return lattice_luck(int(k), Poisson(float(given["mu"])))
+    if abs(k) > _FARTHEST:
+        raise LuckError(f"x is {x:g}, but SciPy's discrete laws need a number under 2^62.")
     law = _Discrete(family, {name: given[name] for name in given.keys() - {"loc", "scale"}})
     if law.log_mass(int(k)) == -math.inf:
         return impossible()
@@ -108,11 +111,13 @@ class _Discrete:
 
     def __init__(self, family: Any, shapes: dict[str, Any]) -> None:
         self.law = family(**shapes)
-        self.low, self.high = (int(np.clip(end, -(2**62), 2**62)) for end in self.law.support())
+        self.low, self.high = (
+            int(np.clip(end, -_FARTHEST, _FARTHEST)) for end in self.law.support()
+        )
         self.mode = self.low
 
     def find_mode(self) -> None:
-        start = self.low if self.low > -(2**62) else int(self.law.median())
+        start = self.low if self.low > -_FARTHEST else int(self.law.median())
         offsets = np.unique(np.geomspace(1, 2.0**61, 2000).astype(np.int64))
         grid = np.unique(
             np.clip(start + np.concatenate([-offsets, [0], offsets]), self.low, self.high)

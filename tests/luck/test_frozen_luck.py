@@ -109,6 +109,11 @@ def test_discrete_luck_equals_the_sum_with_ties(law):
         assert luck.unimodal(x, law).luck == pytest.approx(expected, rel=1e-9)
 
 
+def test_a_count_beyond_scipys_integers_is_refused():
+    with pytest.raises(LuckError, match="2\\^62"):
+        luck.unimodal(1e30, stats.geom(0.5))
+
+
 def test_the_two_modes_of_a_huge_poisson_law_tie():
     mean = 10**12
     for x in (mean - 1, mean):
