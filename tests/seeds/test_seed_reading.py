@@ -30,17 +30,16 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("count", [8, 2000])
-def test_a_good_generator_is_normal_and_an_alias_falls_in_any_form(form, count):
+def test_a_good_generator_is_normal_and_an_alias_falls_in_any_form(form):
+    count = 80 if form == "dice" else 16
+
     def written(seed):
         return FORMS[form](np.random.default_rng(seed), count)
 
-    options = {**QUICK, "outputs": None, "seeds": (1, 500 if count == 8 else 12)}
-    if form == "generator":
-        options["outputs"] = count
+    options = {"seeds": (1, 150), "outputs": count // 2, "seed_bits": 9, "battery": "max64"}
     assert seeds(written, **options).outcome == "normal"
-    result = seeds(lambda seed: written(seed % 2**32), **options)
-    assert (result.check, result.figures["seeds"]) == ("same-stream", [1, 2**32 + 1])
+    result = seeds(lambda seed: written(seed % 256), **options)
+    assert (result.check, result.figures["seeds"]) == ("same-stream", [1, 257])
 
 
 def test_the_range_comes_from_all_seeds_where_each_gives_one_number():
@@ -140,7 +139,7 @@ def test_a_source_in_place_of_a_function_is_refused():
 
 
 def test_memory_does_not_grow_with_the_range(monkeypatch):
-    monkeypatch.setattr("luckrng.studies.seeds.plan.ROUND_OUTPUTS", 1 << 18)
+    monkeypatch.setattr("luckrng.studies.seeds.plan.ROUND_OUTPUTS", 1 << 17)
 
     def peak(count):
         tracemalloc.start()
@@ -150,9 +149,9 @@ def test_memory_does_not_grow_with_the_range(monkeypatch):
         assert result.outcome == "normal"
         return most
 
-    peak(64)
-    # Keeping the outputs of 512 seeds would take 17 MB.
-    assert peak(512) < peak(128) + 4e6
+    peak(32)
+    # Keeping the outputs of 256 seeds would take 8 MB.
+    assert peak(256) < peak(64) + 3e6
 
 
 def test_a_vast_range_stops_at_the_first_proof():

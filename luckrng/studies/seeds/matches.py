@@ -28,7 +28,7 @@ OVERLAP = "overlap"
 
 _WINDOW_BITS = 56
 _CHUNK = 1 << 15
-_FILTER_BITS = 22
+_SPARE_FILTER_BITS = 6
 # A stream that is nearly constant matches everywhere.
 _MOST_SUGGESTIONS = 4096
 _CHANCE_MARGIN = 7.0
@@ -223,8 +223,9 @@ def _suggestions(streams: Streams) -> Iterator[tuple[int, int, int, int]]:
     anchors = np.concatenate([_keys(streams.rows[:, end : end + window], window) for end in ends])
     order = np.argsort(anchors[:, 0], kind="stable")
     anchors = anchors[order, 0]
-    drop = np.uint64(64 - _FILTER_BITS)
-    present = np.zeros(1 << _FILTER_BITS, bool)
+    filter_bits = anchors.size.bit_length() + _SPARE_FILTER_BITS
+    drop = np.uint64(64 - filter_bits)
+    present = np.zeros(1 << filter_bits, bool)
     present[anchors >> drop] = True
     for first_row, offset, piece in _pieces(streams, window):
         keys = _keys(piece, window)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from luckrng.checks.wording import power
 from luckrng.luck.accumulator import Radius
 from luckrng.luck.evidence import score_evidence
 from luckrng.luck.verdict import Rule
@@ -24,7 +25,7 @@ from luckrng.studies.seeds.streams import Streams, as_words
 FIRST_OUTPUTS = "first-outputs"
 CORRELATION = "correlation"
 FOLLOWS_MEANING = (
-    "The seed is not mixed into the state, so runs with nearby seeds begin with related numbers. "
+    "The seed is not mixed well into the state, so runs with nearby seeds get related numbers. "
     "Hash the seed before use."
 )
 CORRELATED_MEANING = "Parallel runs with these seeds do not give independent results."
@@ -268,10 +269,14 @@ def _follows(line: _Line) -> Diagnosis:
     else:
         relation = line.described(["x(s)", "x(s+1)", "x(s+2)", "x(s+3)"])
         relation += ", where s is a multiple of 4"
-    examples = ", ".join(str(int(number) + streams.reading.low) for number in column[:4])
+    output = f"the {nth} output of seed s{table.taken_as}"
+    examples = [str(int(number) + streams.reading.low) for number in column[:4]]
+    if "float" in streams.reading.description:
+        output = f"{power(table.modulus)} times {output}"
+        examples = [f"{int(number) / table.modulus:.4f}" for number in column[:4]]
     return Diagnosis(
-        f"The {nth} outputs follow the seed: over seeds {streams.span}, {relation}. Here x(s) is "
-        f"the {nth} output of seed s{table.taken_as}: {examples}, ...",
+        f"The {nth} outputs follow the seed: over seeds {streams.span}, {relation}. "
+        f"Here x(s) is {output}: {', '.join(examples)}, ...",
         FOLLOWS_MEANING,
         {"seeds": [streams.seeds[0], streams.seeds[-1]], "output": position + 1},
         _column_picture(streams, nth, column / table.modulus),

@@ -80,7 +80,9 @@ class Residual:
         if "^" not in self.operators:
             distances = np.minimum(values, np.uint64(modulus % 2**64) - values)
             if (furthest := int(distances.max())) < modulus // 8:
-                return f"is always within {furthest:,} of 0"
+                if furthest < 10**6:
+                    return f"is always within {furthest:,} of 0"
+                return f"is always within {furthest / modulus:.3g} of the range from 0"
         if counts.max() >= 8 and share > 4 / modulus:
             return f"is {commonest} in {percent(share, 1 / modulus)} of cases"
         if "^" in self.operators:

@@ -107,8 +107,6 @@ class _Study:
             self.compared += f", and {longest:,} of the first two"
         if self.plan.round_count > 1:
             self.notes.append(f"Seeds were compared in rounds of {len(streams.seeds):,}.")
-        if streams.width * math.log2(streams.modulus) < _PROVABLE_BITS:
-            self.notes.append("Too little output to rule out: one equal or overlapping pair.")
 
     def result(self, shortfall: Shortfall | None) -> Result:
         last = self.plan.low + self.seed_count - 1
@@ -125,6 +123,7 @@ class _Study:
             checks=self.record.checks(),
         )
         if findings := self.record.ranked():
+            result.notes.extend([str(shortfall)] if shortfall else [])
             return self._convicted(result, findings)
         if shortfall and (shortfall.stopped != "interrupted" or self.plain is None):
             return replace(result, outcome="insufficient", diagnosis=str(shortfall))
@@ -134,6 +133,8 @@ class _Study:
                 f"{LEAST_BYTES:,} bytes of random bits: widen --seeds, or give more for each."
             )
             return replace(result, outcome="insufficient", diagnosis=diagnosis, stopped="end")
+        if 8 * self.range_bytes < _PROVABLE_BITS * self.seed_count:
+            result.notes.append("Too little data to rule out: one equal or overlapping pair.")
         return with_radius(result, self.plain)
 
     @property
