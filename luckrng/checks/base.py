@@ -98,6 +98,9 @@ class Check(Resumable, ABC):
     LOOK_GROWTH: ClassVar[float] = 1.0
     """Where looking is costly, it waits until the stream is this many times as long."""
 
+    FIRST_LOOK: ClassVar[int] = 0
+    """It also waits for this many bytes, unless the run ends first."""
+
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
 
@@ -121,17 +124,11 @@ class Check(Resumable, ABC):
             setattr(self, name, getattr(self, name) + getattr(other, name))
 
 
-def faded(stretch: Stretch, full: int, floor: float) -> int:
-    """How many of the new items a costly check examines.
-
-    All until `full` items have gone by; then a share that falls as the stream grows, so that each
-    doubling costs the same, down to `floor`.
-    """
+def faded(stretch: Stretch, full: int, share: float) -> int:
+    """How many of the new items a costly check examines: all of the first `full`, then a share."""
     size = stretch.fresh.size
-    if stretch.start <= full:
-        return size
-    share = max(full / stretch.start, floor)
-    return min(size, math.ceil(size * share / UNIT_WORDS) * UNIT_WORDS)
+    wanted = max(full - stretch.start, size * share)
+    return min(size, math.ceil(wanted / UNIT_WORDS) * UNIT_WORDS)
 
 
 def of_sums(

@@ -15,7 +15,7 @@ from luckrng.simd import LANES, load, popcount, splat, store, total
 LAG_BYTES = (1, 2, 4, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024, 2048, 4096)
 _COLUMNS = 64 * LANES
 _POOLS = (8, 32, 64, 128, 256, _COLUMNS)
-_FULL_WORDS = 1 << 21
+_FULL_WORDS = 1 << 23
 
 _MEANING = (
     "Nearby outputs resemble each other. A hashed counter or a cipher does this when it has too "

@@ -11,7 +11,7 @@ from luckrng.jit import kernel
 from luckrng.result import Diagnosis, Picture
 
 _LONGEST = 1 << 18
-_FULL_WORDS = 1 << 22
+_FULL_WORDS = 1 << 23
 # Ranges of gaps are judged too: from each edge to the next, and from 1 to each edge.
 _EDGES = np.unique(np.geomspace(1, _LONGEST, 73).round().astype(np.int64))
 
@@ -25,6 +25,7 @@ class Gaps(Check):
 
     STATE = ("position", "last_seen", "gaps")
     LOOK_GROWTH = 3.9
+    FIRST_LOOK = 1 << 20
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -33,7 +34,7 @@ class Gaps(Check):
         self.gaps = np.zeros(_LONGEST + 1, np.int64)
 
     def feed(self, block: Block) -> None:
-        symbols = block.words.fresh[: faded(block.words, _FULL_WORDS, 1 / 32)].view(np.uint16)
+        symbols = block.words.fresh[: faded(block.words, _FULL_WORDS, 1 / 64)].view(np.uint16)
         _count_gaps(symbols, self.position, self.last_seen, self.gaps)
         self.position += symbols.size
 

@@ -1,8 +1,8 @@
 """Lagged Fibonacci generators and their kin, found by meeting in the middle."""
 
-import functools
 import math
 from collections import Counter
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,8 @@ Fractions = NDArray[np.uint32]
 """Numbers modulo 1, in units of 2**-32."""
 
 _CONFIRMING = 32
-_TARGETS = 3
-_MOST_CANDIDATES = 20_000
+_TARGETS = 2
+_MOST_CANDIDATES = 3000
 
 
 class Lags(Learner):
@@ -29,41 +29,43 @@ class Lags(Learner):
     """
 
     def efforts(self) -> list[Effort]:
+        # The costly searches leave out the rare lanes: narrow words, and the other byte order.
+        every, main = self.lanes, self.lanes[:3:2]
         return [
-            Effort(functools.partial(self._attempt, 4096, 1), 64, 4300, patience=1 << 15),
-            Effort(functools.partial(self._attempt, 256, 2), 400, 400, first=1 << 14, growth=64),
-            Effort(functools.partial(self._attempt, 50_000, 1), 50_200, 50_200, growth=64),
+            Effort(partial(self._attempt, every, 4096, 1), 64, 4300, patience=1 << 18),
+            Effort(partial(self._attempt, main, 256, 2), 400, 400, first=1 << 18, growth=1024),
+            Effort(
+                partial(self._attempt, main, 50_000, 1), 50_200, 50_200, first=1 << 18, growth=1024
+            ),
         ]
 
-    def _attempt(self, longest: int, taps: int, sample: Sample) -> Statistic | None:
+    def _attempt(
+        self, lanes: tuple[Lane, ...], longest: int, taps: int, sample: Sample
+    ) -> Statistic | None:
         """Each half of a rule has up to `taps` lags."""
-        found = []
-        for lane in self.lanes:
-            if lane.bits >= 24 or (longest <= 4096 and taps == 1 and lane.bits >= 6):
-                values = lane.read(sample.training)
-                if relation := lagged_relation(values, lane.modulus, longest, taps):
-                    fit = relation.fit(values[-relation.reach - 64 :].tolist(), 64)
-                    found.append((fit / lane.bits, fit, relation, lane))
-        return _best_scored(found, sample)
-
-
-def _best_scored(
-    found: list[tuple[float, float, Relation, Lane]], sample: Sample
-) -> Statistic | None:
-    if not found:
-        return None
-    _, fit, relation, lane = max(found, key=lambda candidate: candidate[0])
-    kind = "a lagged Fibonacci generator, with or without a carry"
-    if len(relation.weights) == 2:
-        kind = "each value follows one earlier value"
-    return scored(relation, lane, sample, kind) if fit > WORTH_SCORING else None
+        best: tuple[Relation, Lane] | None = None
+        best_share = 0.0
+        for lane in lanes:
+            values = lane.read(sample.training[-(longest + 256) // lane.per_item :])
+            if relation := lagged_relation(values, lane.modulus, longest, taps):
+                fit = relation.fit(values[-relation.reach - 64 :].tolist(), 64)
+                if fit > WORTH_SCORING and fit / lane.bits > best_share:
+                    best, best_share = (relation, lane), fit / lane.bits
+        if best is None:
+            return None
+        kind = "a lagged Fibonacci generator, with or without a carry"
+        if len(best[0].weights) == 2:
+            kind = "each value follows one earlier value"
+        return scored(*best, sample, kind)
 
 
 def lagged_relation(values: Words, modulus: int, longest: int, taps: int) -> Relation | None:
     """The rule that holds most often at the end of `values`, if one holds often enough."""
     tolerance = max(math.ceil(2 * (taps + 1) * 2**32 / modulus), 1 << 12)
-    # Coarse values match by chance so often that fewer lags can be sifted.
-    affordable = math.sqrt(_MOST_CANDIDATES * 2**31 / tolerance) / 2
+    # Coarse values match by chance so often that fewer lags can be sifted, or none.
+    budget = max(_MOST_CANDIDATES, longest**taps)
+    halves_affordable = math.sqrt(budget * 2**31 / tolerance) * (tolerance < 1 << 29)
+    affordable = (halves_affordable / 2) ** (1 / taps)
     longest = int(min(longest, affordable, values.size - 1 - _TARGETS * _CONFIRMING // 2 - 16))
     if longest < 2:
         return None
@@ -77,7 +79,7 @@ def lagged_relation(values: Words, modulus: int, longest: int, taps: int) -> Rel
         signed = np.concatenate([np.zeros(1, np.uint32), past, -past[::-1]])
         sums = signed[halves[:, 0]] + signed[halves[:, 1]]
         keys = np.sort(sums.astype(np.uint64) << np.uint64(32) | numbers)
-        first, second = _meet(keys, halves, steps, target, tolerance)
+        first, second = _meet(keys, halves, steps, target, tolerance, 8 * budget)
         if first >= 0:
             weights: Counter[int] = Counter({0: 1})
             for lag in (*halves[first].tolist(), *halves[second].tolist()):
@@ -86,7 +88,7 @@ def lagged_relation(values: Words, modulus: int, longest: int, taps: int) -> Rel
     return None
 
 
-@functools.lru_cache(maxsize=4)
+@lru_cache(maxsize=4)
 def _halves(longest: int, taps: int) -> NDArray[np.int32]:
     """Every half of a rule, as two signed lags. Lag 0 is no term."""
     lags = np.arange(-longest, longest + 1, dtype=np.int32)
@@ -98,13 +100,18 @@ def _halves(longest: int, taps: int) -> NDArray[np.int32]:
 
 @kernel
 def _meet(
-    keys: Words, halves: NDArray[np.int32], steps: Fractions, target: int, tolerance: int
+    keys: Words,
+    halves: NDArray[np.int32],
+    steps: Fractions,
+    target: int,
+    tolerance: int,
+    budget: int,
 ) -> tuple[int, int]:
     """Two halves that add up to steps[target] and to most of the steps after it, or (−1, −1).
 
-    `keys` holds each half's sum above its number, sorted.
+    `keys` holds each half's sum above its number, sorted. At most `budget` pairs are followed up.
     """
-    size, budget = keys.size, 8 * _MOST_CANDIDATES
+    size = keys.size
     goal = np.int64(steps[target]) + (1 << 32)
     # As one sum rises its partner falls, from the second of two laps round the circle.
     top = 2 * size - 1

@@ -11,6 +11,7 @@ from luckrng.checks.relation import WORTH_SCORING, Relation, scored, scored_on
 _KIND = "a congruential or multiply-with-carry generator"
 _TRIED_VECTORS = 3
 _WIDEST_GROUP = 32
+_LARGE_STATES_FROM = 1 << 18
 
 
 class Lattice(Learner):
@@ -21,27 +22,25 @@ class Lattice(Learner):
     """
 
     def efforts(self) -> list[Effort]:
+        def effort(terms: int, shifts: int, precisions: tuple[int, ...], **when: int) -> Effort:
+            attempt = partial(self._attempt, terms, shifts, precisions)
+            return Effort(attempt, terms + shifts + 24, 128, 512, **when)
+
         efforts = [
-            Effort(partial(self._attempt, 8, 8, (64, 24)), 40, 96, 512, patience=1 << 13),
-            Effort(
-                partial(self._attempt, 24, 16, (8, 32)),
-                72,
-                128,
-                1024,
-                growth=64,
-                patience=1 << 22,
-            ),
+            effort(8, 8, (64, 24), patience=1 << 16),
+            effort(24, 16, (8, 32), growth=256, patience=1 << 23),
+            effort(36, 20, (16,), first=_LARGE_STATES_FROM, growth=1024),
         ]
-        efforts.append(
-            Effort(
-                partial(self._attempt, 36, 20, (16,)), 128, 128, 1024, first=1 << 16, growth=1024
-            )
-        )
         if (self.setup.value_bits or 0) >= 16:
             training = 12 * _WIDEST_GROUP
             digits = Effort(self._attempt_digits, training, training, first=1 << 21, growth=64)
             efforts.append(digits)
         return efforts
+
+    def blind_spot(self) -> str | None:
+        if self.last_tried[2]:
+            return None
+        return "a combined recursive generator such as MRG32k3a (about 600,000 outputs)"
 
     def _attempt(
         self, terms: int, shifts: int, precisions: tuple[int, ...], sample: Sample

@@ -55,6 +55,7 @@ class LowBits(Check):
     COUNTS = ("patterns", "runs", "balances")
     STATE = (*COUNTS, "last", "previous")
     LOOK_GROWTH = 3.9
+    FIRST_LOOK = 1 << 20
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -73,7 +74,7 @@ class LowBits(Check):
 
     def feed(self, block: Block) -> None:
         stretch = block.values if block.values and self._by_value else block.words
-        streams = dict(_folded(stretch.fresh[: faded(stretch, _FULL_WORDS, 1 / 16)]))
+        streams = dict(_folded(stretch.fresh[: faded(stretch, _FULL_WORDS, 1 / 32)]))
         for view, fold in enumerate(self._folds):
             words = streams[fold]
             count_fields(words.view(np.uint16), self.patterns[view : view + 1])

@@ -14,7 +14,7 @@ from luckrng.jit import kernel
 from luckrng.luck.accumulator import Radius
 from luckrng.luck.evidence import event_deviation, event_evidence
 from luckrng.result import Diagnosis
-from luckrng.simd import lowest_one
+from luckrng.simd import LANES, at_most, load, lowest_one, splat
 
 _MARKERS = np.uint64(0xA5A5A5A5A5A5A5A5)
 _LOW_BITS = np.uint64(0x0101010101010101)
@@ -186,17 +186,21 @@ def _after_markers(words: Words, samples: Words, offsets: Counts) -> int:
 
     The next word is then skipped: no sampled byte helps to choose a later sample.
     """
-    found = at = 0
-    while at < words.size - 1:
-        word = words[np.uint64(at)]
-        unlike = word ^ _MARKERS
-        markers = (unlike - _LOW_BITS) & ~unlike & _HIGH_BITS
-        if markers:
-            bit = lowest_one(markers)
-            following = words[np.uint64(at + 1)] << np.uint64(63 - bit)
-            samples[found] = word >> np.uint64(bit) >> np.uint64(1) | following
-            offsets[found] = 8 * at + (bit + 1) // 8
-            found += 1
-            at += 1
-        at += 1
+    found = free_from = 0
+    for first in range(0, words.size - LANES, LANES):
+        unlike = load(words, first) ^ splat(_MARKERS)
+        marked = at_most(
+            splat(1), (unlike - splat(_LOW_BITS)) & (unlike ^ splat(-1)) & splat(_HIGH_BITS)
+        )
+        while marked:
+            at = first + lowest_one(marked)
+            marked &= marked - 1
+            if at >= free_from:
+                word = words[np.uint64(at)]
+                bit = lowest_one(((word ^ _MARKERS) - _LOW_BITS) & ~(word ^ _MARKERS) & _HIGH_BITS)
+                following = words[np.uint64(at + 1)] << np.uint64(63 - bit)
+                samples[found] = word >> np.uint64(bit) >> np.uint64(1) | following
+                offsets[found] = 8 * at + (bit + 1) // 8
+                found += 1
+                free_from = at + 2
     return found

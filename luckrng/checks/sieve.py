@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from luckrng.blocks import Words
 from luckrng.checks.base import Counts
-from luckrng.jit import kernel
+from luckrng.jit import inlined, kernel
+from luckrng.simd import LANES, at_most, load, lowest_one, prefetch, splat
 from luckrng.state import Resumable
 
 _MIXER = 0x9E3779B97F4A7C15
@@ -38,12 +39,13 @@ class Sieve(Resumable):
         self.distinct = self.offered = self.examined = self.repeats = 0
         self.expected = 0.0
         self.latest = np.zeros((_REMEMBERED, 3), np.uint64)
-        self._passed = np.empty((_BATCH + 1, 2), np.uint64)
+        self._passed = np.empty((_BATCH, 2), np.uint64)
 
     def add(
         self, items: NDArray[Any], origin: int, step: int, offsets: Counts = _EVENLY_SPACED
     ) -> None:
-        """Item i is at origin + step·i, or origin + offsets[i]."""
+        """Item i is at origin + step·i, or origin + offsets[i]. Any past a multiple of 8 are left."""
+        items = items[: items.size // LANES * LANES]
         self.offered += items.size
         key = np.uint64(self._multiplier), np.uint64(self._mask)
         at = 0
@@ -70,11 +72,9 @@ class Sieve(Resumable):
 
     def _tighten(self) -> None:
         self.limit //= 4
-        keys, places = self.table.T
-        kept = self.table[np.flatnonzero((keys <= self.limit) & (places != 0))]
-        self.table[:] = 0
-        _record(kept, self.table, 0, self.latest, 0)
-        self.distinct = len(kept)
+        kept = np.empty((self.distinct + 1, 2), np.uint64)
+        self.distinct = _drain(self.table, np.uint64(self.limit), kept)
+        _record(kept[: self.distinct], self.table, 0, self.latest, 0)
 
 
 @kernel
@@ -88,18 +88,22 @@ def _select(
 ) -> tuple[int, int]:
     """Fill `out` with (key, index) of the items that pass. Returns the next index and the count."""
     count = 0
-    while at < items.size and count < _BATCH:
-        stop = min(items.size, at + _BATCH - count + 1)
-        for index in range(at, stop):
-            key = np.uint64(items[np.uint64(index)]) * multiplier & mask
-            # Written either way and kept only if it passes: a branch here is unpredictable.
-            out[np.uint64(count), 0] = key
+    while at < items.size and count <= _BATCH - LANES:
+        passing = at_most(load(items, at) * splat(multiplier) & splat(mask), splat(limit))
+        while passing:
+            index = np.uint64(at + lowest_one(passing))
+            out[np.uint64(count), 0] = np.uint64(items[index]) * multiplier & mask
             out[np.uint64(count), 1] = index
-            count += key <= limit
-        at = stop
-        if count > _BATCH // 2:
-            break
+            count += 1
+            passing &= passing - 1
+        at += LANES
     return at, count
+
+
+@inlined
+def _slot(key: np.uint64, table: Words) -> np.uint64:
+    mixed = (key ^ key >> np.uint64(29)) * _SLOT_MIXER
+    return mixed >> np.uint64(40) & np.uint64(table.shape[0] - 1)
 
 
 @kernel
@@ -112,7 +116,8 @@ def _record(
     for i in range(passed.shape[0]):
         key, place = passed[i, 0], passed[i, 1]
         exposure += distinct + i - repeats
-        slot = (key ^ key >> np.uint64(29)) * _SLOT_MIXER >> np.uint64(40) & slots
+        prefetch(table, 2 * np.int64(_slot(passed[min(i + 24, len(passed) - 1), 0], table)))
+        slot = _slot(key, table)
         while table[slot, 1] and table[slot, 0] != key:
             slot = slot + np.uint64(1) & slots
         if table[slot, 1]:
@@ -121,3 +126,16 @@ def _record(
             repeats += 1
         table[slot, 0], table[slot, 1] = key, place
     return repeats, exposure
+
+
+@kernel
+def _drain(table: Words, limit: np.uint64, kept: Words) -> int:
+    """Empty the table, and keep the rows whose key is at most `limit`."""
+    count = 0
+    for slot in range(table.shape[0]):
+        key, place = table[slot, 0], table[slot, 1]
+        table[slot, 0] = table[slot, 1] = 0
+        # Written either way, and kept only if it passes: a branch here is unpredictable.
+        kept[np.uint64(count), 0], kept[np.uint64(count), 1] = key, place
+        count += (place != 0) & (key <= limit) & (count < len(kept) - 1)
+    return count

@@ -20,7 +20,7 @@ SIZE = 1 << 14
 LAGS = SIZE // 4
 # The rest of each transform is zeros, so that no lag wraps round.
 WINDOW = SIZE - LAGS
-_FULL_POINTS = 1 << 20
+_FULL_POINTS = 1 << 21
 # Over a part of the transform, sine and cosine are not quite orthogonal. This bounds the variance
 # of any mix of the two, per unit of the points' own.
 _BINS = np.arange(1, SIZE // 2 + 1)

@@ -46,6 +46,7 @@ class Weights(Check):
     COUNTS = ("tables",)
     STATE = (*COUNTS, "last")
     LOOK_GROWTH = 3.9
+    FIRST_LOOK = 1 << 20
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)

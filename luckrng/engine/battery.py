@@ -56,7 +56,7 @@ class Watch(Resumable):
         # Early blocks pass in no time, so costly looks at them are thinned further.
         growth = self.check.LOOK_GROWTH ** (2 if self.looked_at < _EARLY else 1)
         due = min(self.looked_at * growth, self.looked_at + _LONGEST_WAIT)
-        if block.final or position >= due:
+        if block.final or position >= max(due, self.check.FIRST_LOOK):
             self.look(block)
 
     def look(self, block: Block) -> None:

@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from luckrng.jit import kernel
 from luckrng.luck.accumulator import Radius
 
 Floats = NDArray[np.float64]
@@ -72,11 +73,24 @@ def event_deviation(observed: ArrayLike, expected: ArrayLike) -> Floats:
 def pearson(counts: ArrayLike, probabilities: ArrayLike | None = None) -> Radius:
     """Pearson's χ² of each row of counts against the cells' probabilities, added over rows."""
     table, p = _table(counts, probabilities)
-    totals = table.sum(axis=1)
-    seen = totals > 0
-    excess = table - totals[:, None] * p
-    r_squared = np.sum((excess * excess / p).sum(axis=1)[seen] / totals[seen])
-    return Radius(float(r_squared), float(seen.sum() * (p.size - 1)))
+    r_squared, rows = _pearson_rows(table, p)
+    return Radius(r_squared, rows * (p.size - 1))
+
+
+@kernel
+def _pearson_rows(table: Floats, p: Floats) -> tuple[float, int]:
+    """χ², and the number of rows that are not empty."""
+    r_squared, rows = 0.0, 0
+    for row in range(table.shape[0]):
+        draws = squares = 0.0
+        for cell in range(p.size):
+            draws += table[row, cell]
+        for cell in range(p.size):
+            excess = table[row, cell] - draws * p[cell]
+            squares += excess * excess / p[cell]
+        r_squared += squares / max(draws, 1.0)
+        rows += draws > 0
+    return r_squared, rows
 
 
 def count_evidence(counts: ArrayLike, probabilities: ArrayLike | None = None) -> float:
@@ -136,10 +150,10 @@ def depleting_log_ratio(table: Floats, each: int) -> float:
 
 
 def _table(counts: ArrayLike, probabilities: ArrayLike | None) -> tuple[Floats, Floats]:
-    table = np.atleast_2d(np.asarray(counts, dtype=np.float64))
+    table = np.atleast_2d(np.ascontiguousarray(counts, dtype=np.float64))
     if probabilities is None:
         return table, np.full(table.shape[1], 1 / table.shape[1])
-    return table, np.asarray(probabilities, dtype=np.float64)
+    return table, np.ascontiguousarray(probabilities, dtype=np.float64)
 
 
 def _log_mean_exp(terms: Floats) -> Floats:
