@@ -32,7 +32,8 @@ def unimodal(x: float, distribution: Any) -> Luck:
     """
     x = real(x, "x")
     family = getattr(distribution, "dist", distribution)
-    unfrozen = family is distribution and getattr(family, "numargs", 0)
+    shapes = getattr(family, "numargs", 0)
+    unfrozen = family is distribution and shapes > 0
     if unfrozen or not isinstance(family, stats.rv_continuous | stats.rv_discrete):
         raise LuckError(
             "Give a frozen SciPy distribution of one variable, such as scipy.stats.gamma(3)."
