@@ -62,7 +62,8 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     return builder.call(function, arguments)
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any, to: Any) -> Any:
+def _address(context: Any, builder: Any, array_type: Any, arguments: Any, to: Any) -> Any:
+    array, index = arguments[:2]
     data = context.make_array(array_type)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [index]), to.as_pointer())
 
@@ -76,7 +77,7 @@ def load(typing: Any, array: Any, index: Any) -> Any:
     """Eight items of a contiguous array, from a flat index. Narrow integers are widened."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, *arguments, _stored_type(context, array))
+        address = _address(context, builder, array, arguments, _stored_type(context, array))
         vector = builder.load(address, align=1)
         narrow = array.dtype.bitwidth < 64
         return builder.zext(vector, ir.VectorType(_I64, LANES)) if narrow else vector
@@ -90,7 +91,7 @@ def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         stored = _stored_type(context, array)
-        address = _address(context, builder, array, *arguments[:2], stored)
+        address = _address(context, builder, array, arguments, stored)
         narrow = array.dtype.bitwidth < 64
         builder.store(builder.trunc(arguments[2], stored) if narrow else arguments[2], address, 1)
 
@@ -102,7 +103,7 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start to bring an item, at a flat index, into the cache."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, *arguments, ir.IntType(8))
+        address = _address(context, builder, array, arguments, ir.IntType(8))
         hints = [ir.IntType(32)(hint) for hint in (1, 3, 1)]  # to write, keep, as data
         kind = ir.FunctionType(ir.VoidType(), [address.type, *(hint.type for hint in hints)])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")

@@ -57,10 +57,12 @@ class Gaps(Check):
         highs = np.tile(_EDGES[1:] - 1, 2)
 
         def explain_gap(gap: int) -> Cause:
-            return _explain(gap, gap, *padded[:, gap], bands)
+            return _explain(gap, gap, padded[0, gap], padded[1, gap], bands)
 
         def explain_range(index: int) -> Cause:
-            return _explain(int(lows[index]), int(highs[index]), *ranges[:, index], bands)
+            return _explain(
+                int(lows[index]), int(highs[index]), ranges[0, index], ranges[1, index], bands
+            )
 
         return [
             of_events("one gap", padded[0], padded[1], explain_gap),

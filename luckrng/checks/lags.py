@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from luckrng.blocks import Words
 from luckrng.checks.base import Statistic
 from luckrng.checks.learning import Effort, Lane, Learner, Sample
-from luckrng.checks.relation import WORTH_SCORING, Relation, scored
+from luckrng.checks.recurrence import scored
+from luckrng.checks.relation import WORTH_SCORING, Relation
 from luckrng.jit import kernel
 
 Fractions = NDArray[np.uint32]
@@ -22,7 +23,7 @@ _MOST_CANDIDATES = 3000
 
 
 class Lags(Learner):
-    """Learn d[n] ≈ ±d[n−r] ± d[n−s], or the same with up to four lags, d the differences.
+    """Learn d[n] ≈ ±d[n−r] ± d[n−s], or the same with up to four lags, d second differences.
 
     It catches lagged Fibonacci, subtract-with-borrow and add-with-carry generators, also
     truncated or with a counter added. Under randomness the error is uniform on fresh values.
@@ -51,26 +52,22 @@ class Lags(Learner):
                 fit = relation.fit(values[-relation.reach - 64 :].tolist(), 64)
                 if fit > WORTH_SCORING and fit / lane.bits > best_share:
                     best, best_share = (relation, lane), fit / lane.bits
-        if best is None:
-            return None
-        kind = "a lagged Fibonacci generator, with or without a carry"
-        if len(best[0].weights) == 2:
-            kind = "each value follows one earlier value"
-        return scored(*best, sample, kind)
+        return scored(*best, sample) if best else None
 
 
 def lagged_relation(values: Words, modulus: int, longest: int, taps: int) -> Relation | None:
     """The rule that holds most often at the end of `values`, if one holds often enough."""
-    tolerance = max(math.ceil(2 * (taps + 1) * 2**32 / modulus), 1 << 12)
+    tolerance = max(math.ceil(4 * (taps + 1) * 2**32 / modulus), 1 << 12)
     # Coarse values match by chance so often that fewer lags can be sifted, or none.
     budget = max(_MOST_CANDIDATES, longest**taps)
     halves_affordable = math.sqrt(budget * 2**31 / tolerance) * (tolerance < 1 << 29)
     affordable = (halves_affordable / 2) ** (1 / taps)
-    longest = int(min(longest, affordable, values.size - 1 - _TARGETS * _CONFIRMING // 2 - 16))
+    longest = int(min(longest, affordable, values.size - 2 - _TARGETS * _CONFIRMING // 2 - 16))
     if longest < 2:
         return None
-    values = values[-(longest + 1 + (_TARGETS + 1) * _CONFIRMING // 2) :]
-    steps = np.diff((values * (2**32 / modulus)).astype(np.int64).astype(np.uint32))
+    values = values[-(longest + 2 + (_TARGETS + 1) * _CONFIRMING // 2) :]
+    fractions = (values * (2**32 / modulus)).astype(np.int64).astype(np.uint32)
+    steps = fractions[2:] - np.uint32(2) * fractions[1:-1] + fractions[:-2]
     halves = _halves(longest, taps)
     numbers = np.arange(len(halves), dtype=np.uint64)
     # A rule may skip a beat, so a few values take turns as the one to be matched.
@@ -84,7 +81,7 @@ def lagged_relation(values: Words, modulus: int, longest: int, taps: int) -> Rel
             weights: Counter[int] = Counter({0: 1})
             for lag in (*halves[first].tolist(), *halves[second].tolist()):
                 weights[abs(lag)] -= (lag > 0) - (lag < 0)
-            return Relation(modulus, {lag: h for lag, h in weights.items() if h})
+            return Relation(modulus, {lag: h for lag, h in weights.items() if h}, order=2)
     return None
 
 
@@ -137,9 +134,9 @@ def _meet(
                 for term in range(4):
                     lag = halves[first if term < 2 else second, term & 1]
                     error -= ((lag > 0) - (lag < 0)) * np.int64(steps[np.uint64(n - abs(lag))])
-                hit = error & 0xFFFFFFFF <= 2 * tolerance
+                hit = int(error & 0xFFFFFFFF <= 2 * tolerance)
                 hits += hit
                 misses += 1 - hit
             if hits >= _CONFIRMING // 2:
-                return np.int64(first), np.int64(second)
+                return int(np.int64(first)), int(np.int64(second))
     return -1, -1

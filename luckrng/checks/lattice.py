@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from luckrng.checks.base import Statistic
 from luckrng.checks.learning import Effort, Lane, Learner, Sample
-from luckrng.checks.relation import WORTH_SCORING, Relation, scored, scored_on
+from luckrng.checks.recurrence import scored, scored_on
+from luckrng.checks.relation import WORTH_SCORING, Relation
 
-_KIND = "a congruential or multiply-with-carry generator"
 _TRIED_VECTORS = 3
 _WIDEST_GROUP = 32
 _LARGE_STATES_FROM = 1 << 18
@@ -56,12 +56,13 @@ class Lattice(Learner):
                 fit, relation = best(wide, precision)
                 if relation is None:
                     continue
-                for lane in sorted(self.lanes, key=lambda lane: lane.bits):
-                    if lane.per_item > 1:
-                        narrow_fit, narrow = best(lane, precision)
-                        if narrow and narrow_fit > min(fit, lane.bits * 0.69) / 2:
-                            return scored(narrow, lane, sample, _KIND)
-                return scored(relation, wide, sample, _KIND)
+                found = [(fit / wide.bits, relation, wide)]
+                for lane in (lane for lane in self.lanes if lane.per_item > 1):
+                    fit, relation = best(lane, precision)
+                    if relation:
+                        found.append((fit / lane.bits, relation, lane))
+                _, relation, lane = max(found, key=lambda candidate: candidate[0])
+                return scored(relation, lane, sample)
         return None
 
     def _attempt_digits(self, sample: Sample) -> Statistic | None:
@@ -83,7 +84,7 @@ class Lattice(Learner):
                 # A number that straddles the split was partly open to view, so it is not scored.
                 values = numbers[split + 1 - relation.reach :]
                 unit = f"numbers made of {group} values each"
-                return scored_on(relation, values, unit, _KIND, group)
+                return scored_on(relation, values, unit, group)
         return None
 
 

@@ -82,9 +82,7 @@ class Effort:
     """... and, once it has had all the items that it can use, at least this long."""
 
     def due(self, position: int, last: int, *, final: bool) -> bool:
-        if position < max(
-            self.least * 3 // 2 if self.least < self.fresh else self.least + 128, self.first
-        ):
+        if position < max(self.least + min(self.least // 2, self.fresh * 5 // 8), self.first):
             return False
         if last >= self.most + self.fresh and position < self.patience:
             return False

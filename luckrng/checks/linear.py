@@ -83,6 +83,8 @@ def _attempt(places: list[tuple[Lane, int]], longest: int, sample: Sample) -> St
         if len(lags) <= 6:
             rule = "b[n] = " + " xor ".join(earlier(lag, "b") for lag in lags)
         kind = "a xorshift or shift-register generator"
+        if len(found) < 4:
+            kind = "a generator built on a linear recurrence, as xorshift and its kin are"
         if length - _TWISTER_BITS in (0, 1):
             kind = "a generator with a state the size of the Mersenne Twister's"
         elif (taps ^ 1).bit_count() == 1 or length <= 8:
@@ -124,8 +126,8 @@ def _berlekamp_massey(values: Words, bit: np.uint64, room: Words) -> tuple[int, 
     """
     size, width = values.size, room.shape[1]
     for n in range(size):
-        at = np.uint64(size - 1 - n)
-        room[3, at >> np.uint64(6)] |= (values[n] >> bit & np.uint64(1)) << (at & np.uint64(63))
+        at = size - 1 - n
+        room[3, at >> 6] |= (values[n] >> bit & np.uint64(1)) << np.uint64(at & 63)
     current, previous, spare = 0, 1, 2
     room[current, 0] = room[previous, 0] = 1
     length, previous_length, changed = 0, 0, -1

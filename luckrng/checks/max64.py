@@ -2,8 +2,10 @@
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from luckrng.blocks import TRIAL_WORDS, UNIT_TRIALS, UNIT_WORDS, Block, Words
 from luckrng.checks.base import Cause, Check, Setup, Statistic, Telling
@@ -143,7 +145,9 @@ class Max64(Check):
         )
 
 
-def _may_stop(r_squared: Floats, df: Floats, least_z_l: float, needed: float) -> Floats:
+def _may_stop(
+    r_squared: Floats, df: NDArray[Any], least_z_l: float, needed: float
+) -> NDArray[np.bool_]:
     """Whether z_L is past its limit and even the best-fitting alternative has the evidence."""
     far = np.abs(np.sqrt(np.maximum(r_squared, 0.0)) - np.sqrt(df - 0.5)) > least_z_l
     if far.any():

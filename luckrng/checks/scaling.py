@@ -65,7 +65,8 @@ class Scaling(Check):
                 return Telling.SYMPTOM, Diagnosis(seen, "Some values are likelier.", figures)
             return Telling.MECHANISM, Diagnosis(
                 f"{'Modulo' if way else 'Floor'} bias: {seen} That is what {formula} does to "
-                f"{width} random bits: it makes those values {inputs + 1}/{inputs} times as likely.",
+                f"{width} random bits: those values get {inputs + 1} inputs each, the "
+                f"rest {inputs}.",
                 "The generator may be innocent: the fault is in how its output is brought into "
                 "range. Reject and redraw the excess, or use a library's bounded integers.",
                 {**figures, "method": "modulo" if way else "floor", "source_bits": width},

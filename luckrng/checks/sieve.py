@@ -44,7 +44,7 @@ class Sieve(Resumable):
     def add(
         self, items: NDArray[Any], origin: int, step: int, offsets: Counts = _EVENLY_SPACED
     ) -> None:
-        """Item i is at origin + step·i, or origin + offsets[i]. Any past a multiple of 8 are left."""
+        """Item i is at origin + step·i, or origin + offsets[i]. They are taken in eights."""
         items = items[: items.size // LANES * LANES]
         self.offered += items.size
         key = np.uint64(self._multiplier), np.uint64(self._mask)

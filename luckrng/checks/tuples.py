@@ -101,4 +101,4 @@ def count_tuples(data: NDArray[Any], classes: Classes, table: Counts, last: int)
     for i in range(data.size):
         run = np.uint64(4) * run + np.uint64(classes[data[i]])
         table[run & np.uint64(CELLS - 1)] += 1
-    return np.int64(run & np.uint64(CELLS - 1))
+    return int(np.int64(run & np.uint64(CELLS - 1)))

@@ -15,7 +15,7 @@ from luckrng.checks.tuples import Alphabet, Classes, Tuples, count_tuples
 from luckrng.checks.wording import unit_named
 
 _WIDTHS = (8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096)
-_FULL_SYMBOLS = 1 << 24
+_FULL_SYMBOLS = 1 << 25
 
 
 @functools.cache
@@ -26,7 +26,7 @@ def weight_classes(bits: int) -> tuple[Classes, Alphabet]:
     cuts = [weights[np.abs(below - share).argmin()] for share in (0.2, 0.501, 0.8)]
     classes = np.searchsorted(cuts, np.arange(bits + 1)).astype(np.uint8)
     own = classes[weights.astype(int)]
-    shares = np.bincount(own, chances)
+    shares = np.bincount(own, chances).astype(np.float64)
     means = np.bincount(own, chances * (weights - bits / 2)) / shares
     return classes, Alphabet.of("the number of ones", shares, means)
 
@@ -62,7 +62,7 @@ class Weights(Check):
 
     def _views(self, block: Block) -> Iterator[tuple[NDArray[Any], Classes]]:
         def words(per_word: int) -> Words:
-            count = faded(block.words, _FULL_SYMBOLS // per_word, 1 / 16 / per_word)
+            count = faded(block.words, _FULL_SYMBOLS // per_word, 1 / 32 / per_word)
             return block.words.fresh[:count]
 
         yield words(8).view(np.uint8), unit_classes(8)
