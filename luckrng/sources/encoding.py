@@ -58,7 +58,10 @@ def _is_binary(data: bytes, encoding: str) -> bool:
     """A tenth of random bytes are control characters, however a shell has recoded them."""
     text = data.decode(encoding, "replace")
     controls, undecoded = len(_CONTROL.findall(text)), text.count("\ufffd")
-    return controls > 0.04 * len(text) or undecoded > 0.3 * len(text)
+    if controls > 0.04 * len(text):
+        return True
+    # Notes in a legacy code page do not decode either, but they stand beside numbers.
+    return undecoded > 0.3 * len(text) and len(re.findall("[0-9]", text)) < 0.1 * len(text)
 
 
 def _recode(stream: Stream, encoding: str, lone_returns: bool) -> Iterator[bytes]:

@@ -69,8 +69,10 @@ def infer_precision(feed: NumberFeed, bits: int | None) -> FloatScale:
     elif grid:
         wanted = FULL_SAMPLE if _SURELY_SEEN * grid.steps < 3 * FULL_SAMPLE else FIRST_SAMPLE
         return _recovered(grid, precision, _uncut(feed.sample(wanted)))
-    if precision.places <= 4 or (bits and precision.places <= 9 and 2**bits > 10**precision.places):
-        return _decimal_cells(precision, 1 << bits if bits else _NARROWEST_GENERATOR)
+    if bits and precision.places <= 9 and 2**bits > 10**precision.places * 2:
+        return _decimal_cells(precision, 1 << bits)
+    if precision.places <= 4:
+        return _decimal_cells(precision, _NARROWEST_GENERATOR)
     return _binary_cells(precision, bits)
 
 
@@ -106,7 +108,7 @@ def _decimal_cells(precision: Precision, generator_steps: int) -> FloatScale:
     divisors = (
         2**a * 5**b for a in range(precision.places + 1) for b in range(precision.places + 1)
     )
-    most = max(10, 3 * _WIDEST_BLUR * generator_steps)
+    most = max(2, 3 * _WIDEST_BLUR * generator_steps)
     cells = max(divisor for divisor in divisors if divisor <= most)
     distance = (cells / generator_steps / 2) ** 2
     if precision.varying:

@@ -57,6 +57,21 @@ class IntegerScale(Scale):
         return 0 <= number < self.ends[0] and 10 * number <= self.ends[1]
 
 
+@dataclass(frozen=True, kw_only=True)
+class _SignScale(IntegerScale):
+    """Coin flips written as -1 and +1, among which 0 is not missing."""
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return -1, 1
+
+    def apply(self, numbers: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
+        return (~numbers.negative).astype(np.uint64), np.abs(numbers.reals()) != 1
+
+    def complaint(self, number: int | float) -> str:
+        return "is not -1 or +1, as the first values were. Set the range with --range LO..HI."
+
+
 def _as_integers(numbers: Numbers) -> tuple[NDArray[Any], NDArray[Any] | None]:
     """The numbers in two's complement, and which of them are floats that are not exactly that."""
     if not numbers.real:
@@ -96,6 +111,9 @@ def infer_range(feed: NumberFeed) -> IntegerScale:
             noun = f"integers that start as a run of {least}, taken as {low}..{low + 1}"
             scale = IntegerScale(modulus=2, low=low, noun=noun, flag="--range", doubt=math.log(2))
             settled = False
+        elif (least, most) == (-1, 1) and sample.values.all():
+            noun = "signs, with -1 as 0 and +1 as 1"
+            return _SignScale(modulus=2, noun=noun, flag="--range")
         else:
             scale, settled = _natural_range(size, least, most, complete, feed.word_bits)
         if settled or complete:

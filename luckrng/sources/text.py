@@ -12,12 +12,13 @@ from luckrng.sources.encoding import translated
 from luckrng.sources.feeds import ByteFeed, NumberFeed, quoted
 from luckrng.sources.forms import HEX_TOKEN, Packed, Scanned, base64_form, hex_form, number_form
 from luckrng.sources.head import NUMBER, Line, first_lines, mostly
-from luckrng.sources.scanning import scan
+from luckrng.sources.scanning import EMPTY_CELL, scan
 from luckrng.sources.streams import PieceStream, Stream
 from luckrng.sources.tables import has_decimal_commas, refuse_table, select_column
 
 _MOST_HEADER_LINES = 50
 _MOST_TOKENS = 4000
+_MISSING = re.compile(r"[-+]?(nan|inf|infinity|n/?a|null|none|[\d.．]+)", re.IGNORECASE)
 _BASE64_TOKEN = re.compile(rb"[\w+/=-]+")
 
 
@@ -44,22 +45,22 @@ def open_text(stream: Stream, options: InputOptions, *, series: bool) -> ByteFee
     lines = first_lines(stream)
     if options.format in ("auto", "hex", "dec") and (dump := find_dump(lines)):
         stream.skip(dump.start.offset)
-        return ByteFeed(PieceStream(stream.name, undump(stream, dump), stream), "dump", "a dump")
+        return ByteFeed(
+            PieceStream(stream.name, undump(stream, dump), stream), "dump", "dumped bytes"
+        )
     if options.format != "base64":
         stream, lines = _plain_spelling(stream, lines, options)
     lines = [line for line in lines if line.tokens]
     family = _NUMBERS if series else _DECLARED.get(options.format) or _family(lines)
     header = _header_length(lines, family)
+    named = options.column is not None and not options.column.isdecimal()
+    _refuse_bad_start(stream.name, lines[: 2 if header is None else header], family, named)
     if header is None:
         raise _no_numbers(stream.name, lines, options)
     body = lines[header:]
+    _refuse_brackets(stream.name, body[:1000])
     if (series or options.format == "auto") and family is not _BASE64:
         refuse_table(stream.name, lines[:header], body[:1000], series=series)
-    if mostly([bool(re.match(rb"\[\d+\] +\S", line.text)) for line in body]):
-        raise LuckError(
-            f"{stream.name}, line {body[0].number}: each line starts with an index in brackets. "
-            "Print the numbers alone (in R, with cat or write)."
-        )
     tokens = _tokens(body)
     form = Scanned("float", real=True) if series else family.form(body, tokens, options)
     if form is None:
@@ -127,8 +128,9 @@ def _family(lines: list[Line]) -> _Family:
     if 2 * len(hexes) > len(tokens) and len(hexes) >= numbers:
         spelt = b"".join(hexes)
         letters = len(spelt.translate(None, b"0123456789-"))
+        lettered = sum(not NUMBER.fullmatch(token) for token in hexes)
         binary = all(token.startswith(b"0b") for token in hexes) and len(hexes) > 1
-        if letters > 0.05 * len(spelt) and not binary:
+        if (letters > 0.05 * len(spelt) or lettered > 2 + len(hexes) / 10) and not binary:
             return _HEX
     return _NUMBERS if 2 * numbers >= len(tokens) else _HEX if hexes == tokens else _BASE64
 
@@ -147,6 +149,36 @@ def _header_length(lines: list[Line], family: _Family) -> int | None:
     return None
 
 
+def _refuse_bad_start(name: str, skipped: list[Line], family: _Family, named: bool) -> None:
+    """A missing first value is no title. Under a `named` column, nor is one with a digit."""
+    for index, line in enumerate(skipped):
+        text = line.text.decode(errors="replace")
+        if line.text[0] == EMPTY_CELL and (named or index):
+            problem = "the column is empty"
+        elif all(map(family.token.fullmatch, line.tokens)):
+            continue
+        elif _MISSING.fullmatch(text) or (named and re.search(r"\d", text)):
+            problem = f"{quoted(line.text)} is not a number"
+        else:
+            continue
+        raise LuckError(f"{name}, line {line.number}: {problem}. Correct or remove the line.")
+
+
+def _refuse_brackets(name: str, body: list[Line]) -> None:
+    """Brackets separate numbers, except where they change what a number means."""
+    if mostly([bool(re.match(rb"\[\d+\] +\S", line.text)) for line in body]):
+        raise LuckError(
+            f"{name}, line {body[0].number}: each line starts with an index in brackets. "
+            "Print the numbers alone (in R, with cat or write)."
+        )
+    debits = [line for line in body if re.fullmatch(rb'"?\([\d.,]*\d\)"?', line.text)]
+    if 0 < len(debits) < len(body) - 1:
+        raise LuckError(
+            f"{name}, line {debits[0].number}: {quoted(debits[0].text)} may be negative. "
+            "Write it with a minus sign, or without the brackets."
+        )
+
+
 def _is_wording(line: Line, following: Line) -> bool:
     """A title can happen to be spelt in the letters of hex or base64."""
     words = all(re.fullmatch(rb"[A-Za-z][a-z_]{0,15}|[A-Z_]{1,12}|[-=\d]+", t) for t in line.tokens)
@@ -158,7 +190,9 @@ def _is_wording(line: Line, following: Line) -> bool:
 
 def _no_numbers(name: str, lines: list[Line], options: InputOptions) -> NoNumbers:
     if not lines:
-        return NoNumbers(f"{name} holds only blank lines and comments. Check what wrote it.")
+        return NoNumbers(
+            f"{name} holds no numbers, only a header or comments. Check what wrote it."
+        )
     wanted = "numbers, hex or base64" if options.format == "auto" else f"--format {options.format}"
     table = len(lines) > 2 and mostly([bool(re.search(rb"[,;\t]", line.text)) for line in lines])
     remedy = "Pick a column of a table with --column, or name" if table else "Name"

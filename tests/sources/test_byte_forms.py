@@ -132,6 +132,11 @@ def test_a_bad_line_is_reported_with_its_number(read, name, number):
         read("\n".join(lines))
 
 
+def test_hex_of_a_biased_source_is_still_hex(read):
+    sparse = bytes(a & b & c & d for a, b, c, d in cut(DATA, 4))
+    assert read(folded(sparse.hex(), 64))[1] == sparse
+
+
 def test_a_dropped_hex_digit_is_reported(read):
     lines = cut(DATA.hex(), 64)
     lines[99] = lines[99][1:]

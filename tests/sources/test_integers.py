@@ -161,6 +161,15 @@ def test_groups_of_dice_are_dice(read):
     assert read(rows(dice, 5, ""), range=(1, 6))[1] == dice
 
 
+def test_signs_are_coin_flips(read):
+    flips = draw(0, 1)
+    signs = lines(2 * flip - 1 for flip in flips)
+    assert read(signs)[1] == flips
+    assert read(signs, range=(-1, 1))[0].modulus == 3
+    with pytest.raises(LuckError, match=r"line 6001: 0 is not -1 or \+1"):
+        read(signs + "0\n")
+
+
 def test_zeros_and_ones_are_integers_on_request(read):
     values = draw(0, 1)
     for options in {"format": "dec"}, {"range": (0, 1)}, {"bits": 1}:
@@ -291,6 +300,24 @@ def test_a_column_by_name_or_number(read, delimiter, column):
 def test_a_table_needs_a_column(read, text):
     with pytest.raises(LuckError, match="--column"):
         read(text)
+
+
+@pytest.mark.parametrize("bad", ["NaN", "n/a", "-inf", "１２"])
+def test_a_missing_first_value_is_no_title(read, bad):
+    with pytest.raises(LuckError, match="line 2:"):
+        read(lines(["roll", bad, *DICE]))
+    for cell in bad, "", "about 3":
+        with pytest.raises(LuckError, match="line 2:"):
+            read(f"id,roll\n0,{cell}\n" + lines(f"1,{roll}" for roll in DICE), column="roll")
+
+
+def test_spreadsheet_habits(read):
+    notes = "бросок,заметка\n" + lines(f"{word},хорошо и верно" for word in WORDS)
+    assert read(notes.encode("cp1251"), column="1")[1] == WORDS
+    with pytest.raises(LuckError, match="may be negative"):
+        read(lines(f"({word})" if word % 2 else word for word in WORDS))
+    with pytest.raises(LuckError, match="index in brackets"):
+        read(lines(f"[{n}] {roll}" for n, roll in enumerate(DICE)))
 
 
 def test_missing_columns_and_cells_are_reported(read):
