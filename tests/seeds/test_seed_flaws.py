@@ -177,3 +177,13 @@ def test_a_flaw_in_a_later_round_is_found(monkeypatch):
     flawed = seeds(raw(lambda seed: words(60 if seed == 62 else seed)), **QUICK)
     assert flawed.figures["seeds"] == [60, 62]
     assert "Seeds were compared in rounds of 16." in flawed.notes
+
+
+def test_a_weak_hash_of_the_seed_is_laid_to_the_seeding_however_few_the_outputs():
+    def weak(seed):
+        stream = words(seed, 2100 if seed < 3 else 2)
+        stream[0] &= ~np.uint64(0x0101010101010101)
+        return stream
+
+    result = seeds(raw(weak), seeds=(1, 1000), outputs=2, seed_bits=10)
+    assert (result.check, result.figures["fault"]) == ("first-outputs", "seeding")

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from luckrng.engine.settings import Settings
 from luckrng.errors import LuckError
 from luckrng.result import Result
@@ -62,7 +64,7 @@ def seeds(
 
 
 def _whole(option: str, given: Any) -> int | None:
-    if given is not None and not (isinstance(given, Real) and float(given).is_integer()):
+    if given is not None and not (isinstance(given, int | float | np.integer) and given % 1 == 0):
         raise LuckError(f"{option} must be a whole number, not {given!r}.")
     return None if given is None else int(given)
 

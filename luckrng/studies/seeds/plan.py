@@ -60,8 +60,9 @@ class Plan:
 
     @property
     def long_outputs(self) -> int:
-        """Enough for a shift of a round number to leave a whole stream's worth in common."""
-        return min(_LONG_FACTOR * self.outputs, MOST_OUTPUTS) + self.outputs
+        """As many as the interleaved streams hold, and a little over a shift of a round number."""
+        factor = max(_LONG_FACTOR, len(next(self.rounds())))
+        return min(factor * self.outputs, MOST_OUTPUTS) + self.outputs
 
     @property
     def round_count(self) -> int:

@@ -32,7 +32,7 @@ def check_probes(reader: Reader, plan: Plan, rule: Rule, record: Record) -> tupl
         check_overlap(streams, rule, record)
         check_partners(streams, rule, record)
     note = (
-        f"Compared seed {seeds[0]} with {len(streams.seeds) - 1} that differ from it by one bit or "
+        f"Compared seed {seeds[0]} with {len(streams.seeds) - 1} more, apart from it by one bit or "
         f"a common modulus, within {bits} bits; set with --seed-bits."
     )
     if bits < plan.seed_bits:
