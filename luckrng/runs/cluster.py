@@ -42,9 +42,11 @@ _SAME_VERSION = f"Install luckrng {__version__} on the scheduler and on every wo
 class Cluster(Crew):
     """The cluster whose scheduler is at `address`; "local" starts one on loopback."""
 
-    def __init__(self, address: str, plan: Plan) -> None:
+    def __init__(self, address: str, plan: Plan, keeping: bool) -> None:
         _check(address, plan)
         self._address, self._plan = address, plan
+        # Pausing costs time, so early legs are short only where a save or a log line awaits them.
+        self._shortest = FIRST_LEG_SECONDS if keeping or plan.endless else LONGEST_LEG_SECONDS
         self._token = secrets.token_hex(8)
         self._tasks: dict[Future[Leg], tuple[Job, Any]] = {}
         self._began = self._staffed_at = time.monotonic()
@@ -65,7 +67,7 @@ class Cluster(Crew):
     def start(self, job: Job, saved: State | None) -> Future[Leg]:
         if self._address != "local":
             job = _with_absolute_path(job)
-        seconds = min(max(time.monotonic() - self._began, FIRST_LEG_SECONDS), LONGEST_LEG_SECONDS)
+        seconds = min(max(time.monotonic() - self._began, self._shortest), LONGEST_LEG_SECONDS)
         # As bytes, the order is not read until the worker knows that its version is right.
         order = pickle.dumps(worker.Order(job, saved, seconds, worker.size_of(job)))
         key = f"luckrng-{secrets.token_hex(16)}"
@@ -199,10 +201,7 @@ def _check(address: str, plan: Plan) -> None:
     if address != "local" and not _ADDRESS.fullmatch(address):
         raise LuckError(f"--scheduler {address!r} is no address. Give tcp://HOST:8786, or local.")
     for job in plan.jobs:
-        if isinstance(job.spec, FileSpec) and (
-            job.spec.path in ("-", "/dev/stdin")
-            or job.spec.path.startswith(("/dev/fd/", "/proc/self/"))
-        ):
+        if job.is_inherited:
             raise LuckError(
                 f"A cluster's workers cannot read {job.name}. "
                 "Name a file that they share, or use --exec or -g."

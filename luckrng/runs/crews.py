@@ -41,7 +41,7 @@ def cores() -> int:
 
 
 class Threads(Crew):
-    """A thread for each core: the kernels release the GIL, and are loaded only once."""
+    """A thread for each core. The kernels release the GIL, and are loaded only once."""
 
     def __init__(self, plan: Plan, interrupted: Halted, observer: Observer, keeping: bool) -> None:
         jobs, allowed = len(plan.jobs), plan.settings.threads or cores()

@@ -67,8 +67,7 @@ def identity_of(job: Job) -> Identity:
     except OSError:
         return {"name": name, "unreadable": True}
     # A shell picks the number in /dev/fd/63 anew each time.
-    piped = spec.path in ("-", "/dev/stdin") or spec.path.startswith(("/dev/fd/", "/proc/self/fd/"))
-    return {"name": name, "stream": "-" if piped else spec.path}
+    return {"name": name, "stream": "-" if job.is_inherited else spec.path}
 
 
 def check_source(saved: Identity, now: Identity) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from luckrng.engine.run import Observer, Run, run_test
+from luckrng.engine.settings import LEAST_BYTES
 from luckrng.result import Result
 from luckrng.runs.continued import Continued
 from luckrng.runs.plan import Job
@@ -50,7 +51,7 @@ class Recorder(Observer):
         self._source: Continued | None = None
         self._place: State | None = None
         self._changed = threading.Condition()
-        self._opened_at = 0.0
+        self._opened_at, self._resumed_at = 0.0, 0
         self._pause_at: float | None = None
         self._paused = False
 
@@ -68,6 +69,8 @@ class Recorder(Observer):
             return Leg(result, snapshot=self._latest)
         if source.skipped and not source.finite:
             result.notes.append(_skipped_note(source))
+        elif self._resumed_at and source.live and not source.finite:
+            result = _unless_dry(result, run.bytes - self._resumed_at)
         finished = _is_finished(result, run, source)
         snapshot = None if finished else self._latest
         tally = tally_of(run, source.heads) if job.sharded else None
@@ -97,6 +100,7 @@ class Recorder(Observer):
         self._opened_at = time.monotonic()
         if self._latest:
             restore(run, self._latest)
+            self._resumed_at = run.cutter.bytes
         self._run = run
 
     def reading(self, run: Run) -> None:
@@ -133,6 +137,14 @@ def _is_finished(result: Result, run: Run, source: Continued) -> bool:
         cut_short = source.ending == "halted" and run.block is not None and run.block.final
         return not cut_short or (source.live and not source.finite)
     return result.stopped == "budget" or (result.stopped == "end" and source.finite)
+
+
+def _unless_dry(result: Result, added: int) -> Result:
+    """A pipe whose generator never started must not pass on the strength of earlier data."""
+    if (result.outcome, result.stopped) != ("normal", "end") or added >= LEAST_BYTES:
+        return result
+    diagnosis = f"The input added only {added:,} bytes to the checkpoint's. Check the source."
+    return replace(result, outcome="insufficient", diagnosis=diagnosis)
 
 
 def _skipped_note(source: Continued) -> str:

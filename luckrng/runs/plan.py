@@ -28,6 +28,12 @@ class Job:
     """Which part of a file, and of how many."""
     sharded: bool = False
 
+    @property
+    def is_inherited(self) -> bool:
+        """Whether it reads a descriptor that only the command's own process has."""
+        path = self.spec.path if isinstance(self.spec, FileSpec) else ""
+        return path in ("-", "/dev/stdin") or path.startswith(("/dev/fd/", "/proc/self/"))
+
 
 @dataclass(frozen=True)
 class Plan:

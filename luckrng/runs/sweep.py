@@ -10,7 +10,7 @@ from luckrng.engine.run import Observer
 from luckrng.errors import LuckError
 from luckrng.result import Result
 from luckrng.runs.checkpoint import Checkpoint, held
-from luckrng.runs.crews import Crew, Threads
+from luckrng.runs.crews import Crew, Threads, cores
 from luckrng.runs.ledger import Ledger
 from luckrng.runs.leg import Leg
 from luckrng.runs.onlooker import Onlooker
@@ -18,6 +18,9 @@ from luckrng.runs.plan import Plan
 from luckrng.sources.base import Halted
 
 _POLL_SECONDS = 0.1
+# With fewer, starting processes costs more than the GIL does.
+_LEAST_PROCESSES = 3
+_LEAST_JOBS_FOR_PROCESSES = 8
 
 
 def run_plan(
@@ -30,7 +33,7 @@ def run_plan(
 ) -> list[Result]:
     """A result for each row, whoever ran it and however often it was resumed.
 
-    If the checkpoint or the cluster fails on the way, a last result says so.
+    If the checkpoint or the crew fails on the way, a last result says so.
     """
     onlooker = onlooker or Onlooker()
     with contextlib.ExitStack() as stack:
@@ -51,11 +54,18 @@ def run_plan(
 def _crew(
     plan: Plan, interrupted: Halted, observer: Observer, scheduler: str | None, *, keeping: bool
 ) -> Crew:
-    if scheduler is None:
-        return Threads(plan, interrupted, observer, keeping)
-    from luckrng.runs.cluster import Cluster
+    if scheduler is not None:
+        from luckrng.runs.cluster import Cluster
 
-    return Cluster(scheduler, plan)
+        return Cluster(scheduler, plan, keeping)
+    width = min(len(plan.jobs), plan.settings.threads or cores())
+    # Only a thread can be watched or saved while it runs, or read standard input.
+    needs_threads = keeping or plan.endless or any(job.is_inherited for job in plan.jobs)
+    if needs_threads or width < _LEAST_PROCESSES or len(plan.jobs) < _LEAST_JOBS_FOR_PROCESSES:
+        return Threads(plan, interrupted, observer, keeping)
+    from luckrng.runs.processes import Processes
+
+    return Processes(width)
 
 
 def _resumed(checkpoint: Checkpoint, onlooker: Onlooker) -> Ledger | None:
@@ -85,7 +95,7 @@ class _Sweep:
             try:
                 self._start_legs(crew)
             except LuckError as error:
-                self._fail("cluster", error)
+                self._fail("workers", error)
             self._collect()
             self._onlooker.ended(jobs - len(self.waiting) - len(self._running), jobs)
             if self._checkpoint and self._checkpoint.is_due():
@@ -125,7 +135,7 @@ class _Sweep:
             try:
                 leg = future.result()
             except LuckError as error:
-                self._fail("cluster", error)
+                self._fail("workers", error)
                 continue
             self._ledger.enter(index, leg)
             if leg.paused:

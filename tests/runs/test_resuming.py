@@ -136,6 +136,12 @@ def test_a_pipe_goes_on_with_fresh_data(pipe, verdicts, noise):
     assert resumed[0] == 0
 
 
+def test_an_empty_pipe_does_not_pass_on_earlier_data(pipe, verdicts, noise):
+    for data, status in ((noise(100_000, 1), 0), (b"", 3), (noise(100_000, 2), 0)):
+        pipe(data)
+        assert verdicts("pipe", "--battery", "max64", "--checkpoint", "run.ck")[0] == status
+
+
 @pytest.mark.parametrize("length", [200, 900_000])
 def test_a_restarted_generator_is_not_convicted_of_repeats(length, pipe, verdicts, noise):
     options = ("pipe", "--battery", "statistical", "--max-bytes", "inf", "--checkpoint", "run.ck")

@@ -1,6 +1,9 @@
 """Many rows, and many shards of one row."""
 
+import json
 import math
+import os
+import signal
 import sys
 from pathlib import Path
 
@@ -96,6 +99,42 @@ def test_ctrl_c_reports_what_is_done(plan_for, interrupt):
 def test_endless_rows_all_run_at_once(plan_for, interrupt):
     plan = plan_for(PCG64, seeds=(1, 3), battery="max64", max_bytes=math.inf, threads=1)
     assert interrupt(plan, 1, name="PCG64 seed 3")[2].bytes
+
+
+def test_processes_give_the_same_rows_as_threads(verdicts, monkeypatch):
+    options = ("-g", "PCG64", "-g", "borosh13", "--seed", "1..2", "--shards", "2", *QUICK)
+    by_threads = verdicts(*options, "--threads", "1")
+    monkeypatch.setattr("luckrng.runs.sweep.Threads", None)
+    monkeypatch.setattr("luckrng.runs.sweep._LEAST_PROCESSES", 2)
+    assert verdicts(*options, "--threads", "2") == by_threads
+
+
+@pytest.mark.parametrize("event", ["Ctrl-C", "a worker dies", "the command is killed"])
+def test_worker_processes_end_with_their_command(event, spawn, wait_until):
+    Path("gen.py").write_text(
+        "import os, time\nos.mkdir(f'worker-{os.getppid()}')\ntime.sleep(600)\n"
+    )
+    script = (
+        "import luckrng.cli.main, luckrng.runs.sweep as sweep\n"
+        "sweep._LEAST_PROCESSES = 1\n"
+        "luckrng.cli.main.main()"
+    )
+    options = ("--exec", f"{sys.executable} gen.py {{seed}}", "--seed", "1..8", "--threads", "1")
+    program = (sys.executable, "-c", script, "test", "--json", "-")
+    process = spawn(*options, program=program, start_new_session=True)
+    [mark] = wait_until(lambda: list(Path().glob("worker-*")))
+    worker = int(mark.name.removeprefix("worker-"))
+    assert worker != process.pid
+    if event == "Ctrl-C":
+        os.killpg(process.pid, signal.SIGINT)
+    else:
+        os.kill(worker if event == "a worker dies" else process.pid, signal.SIGKILL)
+    # The worker holds these pipes too, so they end only once it has gone.
+    output, errors = process.communicate(timeout=300)
+    assert b"Traceback" not in errors
+    assert process.returncode == {"Ctrl-C": 130, "a worker dies": 2}.get(event, -signal.SIGKILL)
+    if process.returncode > 0:
+        assert "normal" not in {result["outcome"] for result in json.loads(output)["results"]}
 
 
 def test_a_plain_run_loads_nothing_of_sweeps(spawn):
