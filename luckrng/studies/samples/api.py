@@ -122,8 +122,8 @@ def run_samples(source: Any, plan: Plan, interrupted: Halted = never) -> Samples
         ):
             return _run_text(source, name, plan, interrupted)
         return _finish(_row_feed(source, name, plan), plan, interrupted)
-    except NoSamples:
-        return SamplesResult(name, "insufficient", diagnosis="The input holds no samples.")
+    except NoSamples as lack:
+        return SamplesResult(name, "insufficient", diagnosis=str(lack))
     except LuckError as error:
         return SamplesResult(name, "error", diagnosis=str(error), stopped="error")
 

@@ -11,17 +11,19 @@ from luckrng.luck.verdict import Rule
 from luckrng.result import CheckResult, Diagnosis, Picture
 from luckrng.studies.samples import patterns
 from luckrng.studies.samples.design import Block, Design
-from luckrng.studies.samples.items import Items, Positions, Serial
+from luckrng.studies.samples.items import Items
 from luckrng.studies.samples.mechanisms import mechanism
 from luckrng.studies.samples.pairs import Pairs
 from luckrng.studies.samples.patterns import Cycles, PatternTally
+from luckrng.studies.samples.positions import Positions, Serial
+from luckrng.studies.samples.rounding import Rounding
 from luckrng.studies.samples.swaps import Swaps
 from luckrng.studies.samples.tally import LARGEST_TABLE, Tally
 from luckrng.studies.samples.whole import Outcomes, Repeats, countable
 
 Kind = TypeVar("Kind", bound=Tally)
 
-_SET_CHECKS = {"sets", "items", "previous", "neighbours", "halves"}
+_SET_CHECKS = {"sets", "items", "rounding", "overlap", "neighbours", "halves"}
 _ORDER_ONLY = (
     "Only the order within the draws is convicted. If it does not matter, as with a reservoir or "
     "a hash set, pass --sets."
@@ -74,6 +76,8 @@ def tallies_for(design: Design) -> list[Tally]:
         tallies += [*_order_tallies(design), Previous(design)]
     else:
         tallies += [Items(design), PatternTally(design, patterns.overlap(design))]
+        if design.labels is None and not small:
+            tallies.append(Rounding(design))
         if design.ordered and countable(as_sets := replace(design, sets=True)):
             tallies.append(Outcomes(as_sets, "sets"))
         if design.numbered and design.size > 1:

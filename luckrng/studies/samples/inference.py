@@ -179,7 +179,11 @@ def _refuse_other_schemes(rows: list[list[Item]], counts: Counter[Item], name: s
             "ones. Give equal items, such as the cards of several decks, labels of their own. For "
             "draws with replacement, use `luckrng test`."
         )
-    if len(rows) < 16 or len(counts) == size or not all(isinstance(item, int) for item in counts):
+    if (
+        len(rows) < 16
+        or not 3 < size < len(counts)
+        or not all(isinstance(item, int) for item in counts)
+    ):
         return
     falls = np.diff(np.array(rows, np.float64), axis=1) < 0
     rising = 1 + int(falls.any(axis=0).argmax())  # the leading items that every row has in order

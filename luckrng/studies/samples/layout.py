@@ -14,6 +14,7 @@ Row = Sequence[Any]
 
 _MOST_HEADER_LINES = 8
 _LEAST_ROWS = 8
+_PARTS = re.compile(r"[^\s,]+")
 _BONUS = re.compile(r"bonus|power|mega|star|extra|super|zusatz|special|chance", re.IGNORECASE)
 
 
@@ -67,34 +68,44 @@ def _whole(row: Row) -> Row:
 
 
 def _item_columns(body: list[list[int | str]], width: int) -> list[int]:
+    every = list(range(width))
     if len(body) < _LEAST_ROWS or width == 1:
-        return list(range(width))
+        return every
     columns = list(zip(*body, strict=True))
-    kept = [index for index, column in enumerate(columns) if not _counts_rows(column)]
-    lists = [i for i in kept if all(len(str(cell).split()) > 3 for cell in columns[i])]
+    kept = [index for index in every if not _counts_rows(columns[index])]
+    lists = [i for i in kept if all(len(_PARTS.findall(str(cell))) > 3 for cell in columns[i])]
     if len(lists) == 1:
         return lists
-    numeric = [i for i in kept if any(isinstance(cell, int) for cell in columns[i])]
-    owners = Counter(cell for index in kept for cell in set(columns[index]))
-    recurring = (
-        2 * len(owners) < len(body) * (len(kept) + 2) and max(owners.values(), default=0) > 1
-    )
+    values = {index: set(columns[index]) for index in kept}
+    numeric = {i for i in kept if any(isinstance(cell, int) for cell in values[i])}
+    owners = Counter(cell for cells in values.values() for cell in cells)
+    shared = [cell for cell, count in owners.items() if count > 1]
+    longest = max((len(str(cell)) for cell in shared), default=0)
 
     def is_caption(index: int) -> bool:
-        """A date or a name: text of this column's own, beside numbers or labels that recur."""
-        cells = set(columns[index])
+        """A date or a name: text of this column's own, unlike the items of the others."""
+        cells = values[index]
+        if cells == {""}:
+            return True
         if index in numeric or any(owners[cell] > 1 for cell in cells):
             return False
-        return len(numeric) > 1 or (recurring and len(cells) == len(body) >= 4 * _LEAST_ROWS)
+        if len(numeric) > 1:
+            return True
+        unique = len(cells) == len(body) >= 4 * _LEAST_ROWS
+        return 2 * len(shared) > len(owners) - len(cells) and (
+            unique or min(len(str(cell)) for cell in cells) > longest
+        )
 
-    return [index for index in kept if not is_caption(index)] or list(range(width))
+    return [index for index in kept if not is_caption(index)] or every
 
 
 def _counts_rows(column: Sequence[int | str]) -> bool:
-    first = column[0]
-    return isinstance(first, int) and any(
-        all(cell == first + step * index for index, cell in enumerate(column)) for step in (1, -1)
-    )
+    """A counter or a timestamp: it only ever rises, or only falls."""
+    numbers = [cell for cell in column if isinstance(cell, int)]
+    steps = {b - a for a, b in itertools.pairwise(numbers)}
+    if len(numbers) < len(column) or not (min(steps) > 0 or max(steps) < 0):
+        return False
+    return len(steps) == 1 or len(numbers) >= 4 * _LEAST_ROWS
 
 
 def _with_cell_split(items: Callable[[Row], Row], cells: list[str]) -> Callable[[Row], Row]:

@@ -13,9 +13,10 @@ from luckrng.luck.accumulator import Radius
 from luckrng.result import Diagnosis
 from luckrng.studies.samples import laws
 from luckrng.studies.samples.design import Integers
-from luckrng.studies.samples.items import Items, Positions
+from luckrng.studies.samples.items import Items
 from luckrng.studies.samples.laws import Floats
 from luckrng.studies.samples.patterns import LONGEST_RUNS, PatternTally
+from luckrng.studies.samples.positions import Positions
 from luckrng.studies.samples.swaps import Swaps
 from luckrng.studies.samples.tally import Tally, against
 
@@ -85,7 +86,10 @@ def _stuck(positions: Positions) -> Diagnosis | None:
         finding = f"Item {name(item)} never moves from position {place + 1}."
         if len(items) > 1:
             finding += f" In all, {len(items)} items never move."
-        meaning = "The shuffle's loop or its range of indices stops short: look for an off-by-one."
+        meaning = (
+            "The shuffle's loop or its range of indices stops short: look for an off-by-one. "
+            "If that column of a file is no item, leave it out with --columns."
+        )
         figures = {"item": name(item), "position": place + 1}
         return Diagnosis(finding, meaning, figures, positions.picture(item))
     # With labels the starting order is not known, but the empty cells spell it out.

@@ -199,7 +199,7 @@ def overlap(design: Design) -> Pattern:
         return np.count_nonzero(both[:, 1:] == both[:, :-1], axis=1)
 
     return Pattern(
-        "previous",
+        "overlap",
         "items in common with the draw before",
         laws.hypergeometric(design.population, design.size, design.size),
         shared,

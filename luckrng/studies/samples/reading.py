@@ -27,7 +27,7 @@ Numbered = tuple[int, Row]
 
 
 class NoSamples(Exception):
-    """The input ended before its first sample."""
+    """The input ended before it showed what its samples are like."""
 
 
 class _Foreign(Exception):
@@ -69,8 +69,9 @@ class RowFeed(Feed):
         self._taken = 0
         self._numbers: list[int] = []
         head = self._first(_FIRST_ROWS)
-        if not head:
-            raise NoSamples
+        if len(head) < 2:
+            held = "only one line" if head and lines else "only one row" if head else "no samples"
+            raise NoSamples(f"The input holds {held}. Give each sample a {self._unit} of its own.")
         self.notes = []
         if lines or columns:
             layout = layout_of([row for _, row in head], columns, name)

@@ -13,7 +13,11 @@ Record = tuple[int, list[str]]
 _LOOK_AHEAD = 16
 _EXCERPT = 40
 _LONGEST_LIST = 1 << 25
+# Blank lines, code fences and comments; a spreadsheet's #N/A or #REF! is no comment.
+_IGNORED = re.compile(r"\s*(?:$|```|#(?!N/A|[A-Z/0]+[!?]))")
+_JSON_PADDING = re.compile(r'[\s{},]*(?:".*":.*)?')
 _LIST = re.compile(r"\[([^\[\]]*)\]")
+_OPENING = re.compile(r"(?<![\w\x1b])\[")
 _GROUP = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _PREFIX = re.compile(r"\s*\[\d+,?\]\s+(?=[^\s\[])|[^,;\t(\[{]*?[:=]\s+")  # R's "[1] ", "Deck 7: "
 _HYPHENATED = re.compile(r"\s*\d+(?:\s*[-–]\s*\d+){2,}\s*")
@@ -22,11 +26,11 @@ _QUOTED = re.compile(r""""[^"]*"|'[^']*'|\S+""")
 
 def records(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Record]:
     """Each sample, whether it is a line of separated items or a list in square brackets."""
-    filled = ((n, line) for n, line in lines if line.lstrip()[:1] not in ("", "#"))
+    filled = ((n, line) for n, line in lines if not _IGNORED.match(line))
     ahead = list(itertools.islice(filled, _LOOK_AHEAD))
     numbered = itertools.chain(ahead, filled)
     texts = [line for _, line in ahead]
-    if not any("[" in _without_prefix(line) for line in texts):
+    if not any(_OPENING.search(_without_prefix(line)) for line in texts):
         split = _splitter([_without_prefix(line) for line in texts])
         found: Iterator[Record] = ((n, split(_without_prefix(line))) for n, line in numbered)
     elif len(texts) > 1 and all(re.fullmatch(r"\s*\[\s*\[.*\]\s*\]\s*", line) for line in texts):
@@ -53,7 +57,7 @@ def _lists(lines: Iterable[tuple[int, str]], name: str) -> Iterator[tuple[int, s
             if (held := held + len(line)) > _LONGEST_LIST:
                 break
             continue
-        if began and "[" not in line and "]" not in line and line.strip(" \t\r\n{},"):
+        if began and "[" not in line and "]" not in line and not _JSON_PADDING.fullmatch(line):
             raise LuckError(
                 f"{name}, line {number:,}: {excerpt([line])} is not a list, as the lines "
                 "before it are. Remove the line."
