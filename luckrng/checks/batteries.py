@@ -47,6 +47,7 @@ CHECKS = (
     Row("drift", "statistical", "drift.Drift", "a bias that wanders or comes in bursts"),
     Row("spectrum", "statistical", "spectrum.Spectrum", "periodic interference, long lags"),
     Row("flips", "statistical", "flips.Flips", "hashed counters, reduced ciphers, held bits"),
+    Row("pairs", "statistical", "pairs.Pairs", "crosstalk between any two bits"),
     Row("low-bits", "statistical", "low_bits.LowBits", "weak low bits, even when shuffled"),
     Row("gaps", "statistical", "gaps.Gaps", "stale data, avoided repeats"),
     Row("residues", "statistical", "residues.Residues", "small add-rotate states"),

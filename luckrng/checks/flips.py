@@ -10,11 +10,11 @@ from luckrng.checks.binomial import square_statistic
 from luckrng.checks.wording import percent
 from luckrng.jit import kernel
 from luckrng.result import Diagnosis, Picture
-from luckrng.simd import LANES, load, popcount, splat, store, total
+from luckrng.simd import LANES, load, popcount, rotate_left, splat, store, total
 
 LAG_BYTES = (1, 2, 4, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024, 2048, 4096)
-_COLUMNS = 64 * LANES
-_POOLS = (8, 32, 64, 128, 256, _COLUMNS)
+COLUMNS = 64 * LANES
+_POOLS = (8, 32, 64, 128, 256, COLUMNS)
 _FULL_WORDS = 1 << 23
 
 _MEANING = (
@@ -36,7 +36,7 @@ class Flips(Check):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self.rows = np.zeros(len(LAG_BYTES), np.int64)
-        self.flips = np.zeros((len(LAG_BYTES), _COLUMNS), np.int64)
+        self.flips = np.zeros((len(LAG_BYTES), COLUMNS), np.int64)
         self.squares = np.zeros(len(LAG_BYTES))
 
     def feed(self, block: Block) -> None:
@@ -49,8 +49,7 @@ class Flips(Check):
             if rows > 0:
                 later = words.data[begin : begin + rows * LANES]
                 before = data[8 * begin - lag :][: later.nbytes].view(np.uint64)
-                room = np.empty((8, LANES), np.uint64)
-                self.squares[view] += _count_flips(later, before, room, self.flips[view])
+                self.squares[view] += count_flips(later, before, 0, self.flips[view])
                 self.rows[view] += rows
 
     def statistics(self) -> list[Statistic]:
@@ -59,7 +58,7 @@ class Flips(Check):
         pooled = [self.flips.reshape(len(LAG_BYTES), -1, width).sum(axis=1) for width in _POOLS]
         flips = np.concatenate(pooled, axis=1)
         widths = np.repeat(_POOLS, _POOLS)
-        samples = self.rows[:, None] * (_COLUMNS // widths).astype(np.float64)
+        samples = self.rows[:, None] * (COLUMNS // widths).astype(np.float64)
 
         def explain(index: int) -> Cause:
             view, column = divmod(index, widths.size)
@@ -104,9 +103,16 @@ def _explain_spread(lag: int, ratio: float) -> Cause:
     )
 
 
+def count_flips(later: Words, before: Words, turn: int, flips: Counts) -> int:
+    """Xor `later` with `before` rotated left, and add the ones to `flips` by place in 64 bytes.
+
+    Returns Σ (ones − zeros)² over the words, of which there must be a multiple of eight.
+    """
+    return _count_flips(later, before, turn, np.empty((8, LANES), np.uint64), flips)
+
+
 @kernel
-def _count_flips(later: Words, before: Words, room: Words, flips: Counts) -> int:
-    """Count the ones of later ^ before by column. Returns Σ (ones − zeros)² over its words."""
+def _count_flips(later: Words, before: Words, turn: int, room: Words, flips: Counts) -> int:
     nibbles, low_halves = splat(0x1111111111111111), splat(0x0F0F0F0F0F0F0F0F)
     squares = splat(0)
     # Columns are summed in 4-bit counters for 15 rows, and those in 8-bit counters 17 times.
@@ -116,7 +122,7 @@ def _count_flips(later: Words, before: Words, room: Words, flips: Counts) -> int
         for first in range(start, min(start + 255 * LANES, later.size), 15 * LANES):
             a = b = c = d = splat(0)
             for at in range(first, min(first + 15 * LANES, later.size), LANES):
-                changed = load(later, at) ^ load(before, at)
+                changed = load(later, at) ^ rotate_left(load(before, at), splat(turn))
                 a = a + (changed & nibbles)
                 b = b + (changed >> splat(1) & nibbles)
                 c = c + (changed >> splat(2) & nibbles)

@@ -38,26 +38,26 @@ class Gaps(Check):
         _count_gaps(symbols, self.position, self.last_seen, self.gaps)
         self.position += symbols.size
 
+    def expected(self) -> NDArray[np.float64]:
+        """By gap. Every word starts a wait, exposed at each step until it ends or the data does."""
+        ages = self.position - self.last_seen[self.last_seen >= 0]
+        leaving = np.bincount(ages[ages < _LONGEST], minlength=_LONGEST)
+        leaving[1:] += self.gaps[: _LONGEST - 1]
+        expected = (self.position - np.cumsum(leaving)) / CELLS
+        expected[0] = 0
+        return expected
+
     def statistics(self) -> list[Statistic]:
         if not self.position:
             return []
-        longest = min(self.position + 1, _LONGEST)
-        ended = self.gaps[:longest]
-        # Every word starts a wait. It is exposed at each step until it ends, or the data does.
-        ages = self.position - self.last_seen[self.last_seen >= 0]
-        leaving = np.bincount(ages[ages < longest], minlength=longest)
-        leaving[1:] += ended[:-1]
-        expected = (self.position - np.cumsum(leaving)) / CELLS
-        expected[0] = 0
-        padded = np.zeros((2, _LONGEST))
-        padded[0, :longest], padded[1, :longest] = ended, expected
-        bands = np.add.reduceat(padded, _EDGES[:-1], axis=1)
+        by_gap = np.stack([self.gaps[:_LONGEST], self.expected()])
+        bands = np.add.reduceat(by_gap, _EDGES[:-1], axis=1)
         ranges = np.concatenate([bands, np.cumsum(bands, axis=1)], axis=1)
         lows = np.concatenate([_EDGES[:-1], np.ones(bands.shape[1], np.int64)])
         highs = np.tile(_EDGES[1:] - 1, 2)
 
         def explain_gap(gap: int) -> Cause:
-            return _explain(gap, gap, padded[0, gap], padded[1, gap], bands)
+            return _explain(gap, gap, by_gap[0, gap], by_gap[1, gap], bands)
 
         def explain_range(index: int) -> Cause:
             return _explain(
@@ -65,7 +65,7 @@ class Gaps(Check):
             )
 
         return [
-            of_events("one gap", padded[0], padded[1], explain_gap),
+            of_events("one gap", by_gap[0], by_gap[1], explain_gap),
             of_events("a range of gaps", ranges[0], ranges[1], explain_range),
         ]
 

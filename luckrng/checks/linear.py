@@ -41,15 +41,15 @@ class Linear(Learner):
             # The lowest bit in either byte order: sums and products keep only that one linear.
             few = [(narrow, 0), (narrow, 24), (wide, 0), (wide, 56)]
         return [
-            Effort(partial(_attempt, every, 2200), 64, 2200, patience=1 << 15),
+            Effort(partial(attempt, every, 2200), 64, 2200, patience=1 << 15),
             Effort(
-                partial(_attempt, few, _TWISTER_SAMPLE),
+                partial(attempt, few, _TWISTER_SAMPLE),
                 4400,
                 _TWISTER_SAMPLE,
                 growth=8,
                 patience=1 << 23,
             ),
-            Effort(partial(_attempt, few[:1], 90_000), 90_000, 90_000, first=1 << 20, growth=256),
+            Effort(partial(attempt, few[:1], 90_000), 90_000, 90_000, first=1 << 20, growth=256),
         ]
 
     def blind_spot(self) -> str | None:
@@ -59,7 +59,8 @@ class Linear(Learner):
         return "a linear generator as large as the Mersenne Twister (about 41,000 outputs)"
 
 
-def _attempt(places: list[tuple[Lane, int]], longest: int, sample: Sample) -> Statistic | None:
+def attempt(places: list[tuple[Lane, int]], longest: int, sample: Sample) -> Statistic | None:
+    """Score the shortest recurrence among these bits of these lanes, if one has any."""
     found: list[tuple[Lane, int, int, int]] = []
     training = {lane: lane.read(sample.training)[-longest:] for lane, _ in set(places)}
     for lane, bit in places:
@@ -87,8 +88,8 @@ def _attempt(places: list[tuple[Lane, int]], longest: int, sample: Sample) -> St
             kind = "a generator built on a linear recurrence, as xorshift and its kin are"
         if length - _TWISTER_BITS in (0, 1):
             kind = "a generator with a state the size of the Mersenne Twister's"
-        elif (taps ^ 1).bit_count() == 1 or length <= 8:
-            kind = "a bit with a short period, as the low bits of a congruential generator have"
+        elif len(lags) == 1 or length <= 8:
+            kind = "a bit that runs in a short cycle"
         times = f"{count:,} fresh values in a row" if held == count else f"{held} of {count} values"
         finding = f"Bit {bit} of {lane.name} obeyed {rule} for {times}: {kind}."
         linear_bits = [place[1] for place in found]

@@ -95,16 +95,16 @@ class LowBits(Check):
         statistics = [
             cells.spread(),
             cells.extreme(),
-            _parity(self.patterns[view], fold.kept, name, unit),
+            _parity(self.patterns[view], fold, name, unit),
             *Tuples(f"bytes of {name}", weight_classes(8)[1], self.runs[view]).statistics(),
             *Balance(self.balances[view], f"{name}, in ").statistics(),
         ]
         return [statistic.ranked_below(Telling.DEPENDENCE) for statistic in statistics]
 
 
-def _parity(patterns: Counts, kept: int, name: str, unit: str) -> Statistic:
+def _parity(patterns: Counts, fold: _Fold, name: str, unit: str) -> Statistic:
     totals, count = contrasts(patterns, WALSH), int(patterns.sum())
-    totals[0] = 0
+    totals[0], kept = 0, fold.kept
 
     def explain(mask: int) -> Cause:
         places = [place for place in range(15, -1, -1) if mask >> place & 1]
@@ -114,7 +114,7 @@ def _parity(patterns: Counts, kept: int, name: str, unit: str) -> Statistic:
         return Telling.DEPENDENCE, Diagnosis(
             f"In {unit}, {named} is 0 in {percent(even)} of cases, where 50% is fair.",
             "The low bits are weak, so remainders and coin flips taken from them are not random.",
-            {"words": unit, "lag_and_bit": terms, "share_even": even},
+            {"word_bits": fold.unit, "lag_and_bit": terms, "share_even": even},
         )
 
     return of_sums(f"parities of {name}", totals, count, explain)

@@ -30,7 +30,7 @@ class Parity(Learner):
 
         def effort(window: int, stride: int, **schedule: int) -> Effort:
             training = (bits * window + _SPARE_ROWS) * stride + window
-            attempt = partial(self._attempt, bits, window, stride)
+            attempt = partial(self.attempt, bits, window, stride)
             return Effort(attempt, training, training, _SCORED * stride, **schedule)
 
         # A stride of 8 words keeps to one position in the 64-byte block of a cipher.
@@ -40,7 +40,7 @@ class Parity(Learner):
             effort(64, 8, first=1 << 18, growth=256),
         ]
 
-    def _attempt(self, bits: int, window: int, stride: int, sample: Sample) -> Statistic | None:
+    def attempt(self, bits: int, window: int, stride: int, sample: Sample) -> Statistic | None:
         windows = sliding_window_view(sample.items, window)[::stride]
         trained = (sample.split - window) // stride + 1
         mask = constant_parity(windows[:trained], bits)
@@ -108,7 +108,8 @@ def _rule(terms: list[tuple[int, int]], constant: int) -> str:
         return f"{named[0]} was {'the opposite' if constant else 'a copy'} of {named[1]}"
     if len(terms) <= 6:
         return f"{named[0]} was {' xor '.join(named[1:])}{' xor 1' * constant}"
-    return f"{named[0]} was the xor of {len(terms) - 1} bits, up to {terms[-1][0]} words back"
+    reach = f"from up to {terms[-1][0]} words back" if terms[-1][0] else "of the same word"
+    return f"{named[0]} was the xor of {len(terms) - 1} bits {reach}"
 
 
 @kernel

@@ -42,8 +42,8 @@ def _explain(relation: Relation, values: list[int], residuals: list[int], unit: 
     modulus, count = relation.modulus, len(residuals)
     errors = sorted(map(abs, residuals))
     # A rule may skip a beat, as where a generator discards values.
-    tolerance = max(errors[count // 4] * 16, 16 * (errors[count // 4] > 0))
-    held = [error for error in errors if error <= max(tolerance, 2)]
+    tolerance = max(errors[count // 4] * 16, 8)
+    held = [error for error in errors if error <= tolerance]
     figures = {
         "modulus": modulus,
         "lags": sorted(relation.weights),

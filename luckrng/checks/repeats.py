@@ -59,9 +59,8 @@ class Repeats(Check):
         else:
             narrow.add(words.view(np.uint32), origin, 4)
         wide.add(words, origin, 8)
-        samples, offsets = np.empty(words.size // 2, np.uint64), np.empty(words.size // 2, np.int64)
-        found = _after_markers(words, samples, offsets)
-        anywhere.add(samples[:found], origin, 1, offsets[:found])
+        samples, offsets = after_markers(words)
+        anywhere.add(samples, origin, 1, offsets)
 
     def statistics(self) -> list[Statistic]:
         if not self.sieves[0].offered:
@@ -180,12 +179,18 @@ def _commonest(items: Words) -> tuple[int, int]:
     return int(distinct[counts.argmax()]), int(counts.max())
 
 
+def after_markers(words: Words) -> tuple[Words, Counts]:
+    """The 8 bytes after marker bytes, and their offsets: a copy is sampled alike wherever it lies.
+
+    The word after a marker's is skipped, so no sampled byte helps to choose a later sample.
+    """
+    samples, offsets = np.empty(words.size // 2, np.uint64), np.empty(words.size // 2, np.int64)
+    found = _after_markers(words, samples, offsets)
+    return samples[:found], offsets[:found]
+
+
 @kernel
 def _after_markers(words: Words, samples: Words, offsets: Counts) -> int:
-    """Take the 8 bytes after a marker byte, so that a copy is sampled alike at any offset.
-
-    The next word is then skipped: no sampled byte helps to choose a later sample.
-    """
     found = free_from = 0
     for first in range(0, words.size - LANES, LANES):
         unlike = load(words, first) ^ splat(_MARKERS)

@@ -1,0 +1,122 @@
+import dataclasses
+import os
+import subprocess
+import threading
+
+import numpy as np
+import pytest
+from feeding import words
+from support import ROOT, luckrng_json, needs
+
+import luckrng
+from luckrng.checks.batteries import CHECKS
+from luckrng.engine.run import run_test
+from luckrng.engine.settings import Settings
+from luckrng.sources.base import FileSpec, GeneratorSpec, InputOptions, ProgramSpec
+
+FLAWED = """lcg69069 java lcg64_hi32 lcg128_hi64 xorshift32 xorshift64 xorshift128 xorshift64star
+xorshift128plus xoroshiro128plus xoshiro256plus xorwow mt19937 mwc1616 lfib55 lfib607 swb43
+splitmix32 chacha2 zeros_1e4 bias_1e3 mrg32k3a chacha3 philox5 jsf8 ranrot_b17 shuffled_java hum
+quadratic64_hi32 stale_words lfib_4tap_hi32""".split()  # noqa: SIM905
+GOOD = ["sfc64", "splitmix64", "xoshiro256starstar", "pcg32", "chacha12"]
+
+
+@pytest.fixture(scope="module")
+def streams(tmp_path_factory):
+    program = tmp_path_factory.mktemp("streams") / "streams"
+    sources = (ROOT / "scripts" / "streams").glob("*.c")
+    subprocess.run(["cc", "-O2", *sources, "-lm", "-o", program], check=True)
+    return str(program)
+
+
+def through_a_pipe(data, chunk, settings):
+    reader, writer = os.pipe()
+
+    def write():
+        with open(writer, "wb", buffering=0) as pipe:
+            try:
+                for at in range(0, len(data), chunk):
+                    pipe.write(data[at : at + chunk])
+            except BrokenPipeError:
+                pass
+
+    thread = threading.Thread(target=write)
+    thread.start()
+    result = run_test(FileSpec(f"/dev/fd/{reader}"), InputOptions(), settings)
+    os.close(reader)
+    thread.join()
+    return dataclasses.replace(result, source="")
+
+
+@pytest.mark.parametrize("flawed", [False, True])
+@pytest.mark.parametrize("battery", ["standard", "max64"])
+def test_neither_chunks_nor_threads_change_a_result(flawed, battery, tmp_path):
+    data = words(40_000)
+    data[9000:] >>= np.uint64(flawed)
+    (path := tmp_path / "data.bin").write_bytes(data.tobytes()[:-3])
+    expected = run_test(FileSpec(str(path)), InputOptions(), Settings(battery, threads=1))
+    assert expected.convicted == flawed
+    for chunk, threads in ((7, 2), (4097, 5), (1 << 20, 1)):
+        piped = through_a_pipe(path.read_bytes(), chunk, Settings(battery, threads=threads))
+        assert piped == dataclasses.replace(expected, source="")
+
+
+@pytest.mark.parametrize("size", [0, 1, 151, 1023, 1024, 1031, 9727, 9728, 9729, 19_456, 50_001])
+def test_a_file_of_any_length_is_read_to_its_end(size):
+    result = luckrng.test(words(7000).tobytes()[:size], format="raw")
+    assert (result.bytes, result.trials) == (size, size // 152)
+    assert result.outcome == ("normal" if size >= 1024 else "insufficient")
+
+
+def test_a_small_normal_says_what_it_could_not_rule_out():
+    result = luckrng.test(words(500).tobytes())
+    assert "Mersenne Twister" in result.notes[0]
+    assert {check.name for check in result.checks if check.z_l is None} == {
+        "parity",
+        "spectrum",
+        "strides",
+    }
+    assert [check.name for check in result.checks] == [r.name for r in CHECKS if r.applies(None)]
+
+
+def test_the_statistical_battery_accepts_the_mersenne_twister():
+    def outcome(battery):
+        return run_test(
+            GeneratorSpec("mt19937"), InputOptions(), Settings(battery, max_bytes=10**7)
+        )
+
+    assert (outcome("standard").check, outcome("statistical").outcome) == ("linear", "normal")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "says"),
+    [
+        (lambda data: data.replace(b"\n", b"\r\n"), "CRLF"),
+        (lambda data: data.translate(None, b"\x11\x13"), "serial"),
+        (lambda data: (np.frombuffer(data, "u4") >> 1).tobytes(), "--bits 31"),
+        (lambda data: data.decode("cp437").encode("utf-16"), "UTF-16"),
+        (lambda data: data[:5000] * 80, "one block of 5,000 bytes"),
+        (lambda data: bytes(len(data)), "byte after byte is 0x00"),
+    ],
+)
+def test_a_fault_of_the_capture_is_named_as_the_cause(spoil, says):
+    result = luckrng.test(spoil(words(50_000).tobytes()))
+    assert result.convicted
+    assert says in f"{result.diagnosis} {result.meaning}"
+
+
+@needs("cc")
+@pytest.mark.parametrize("name", FLAWED + GOOD)
+def test_the_default_run_tells_flawed_streams_from_good_ones(streams, name):
+    result = run_test(ProgramSpec((streams, name, "1")), InputOptions(), Settings())
+    assert result.convicted == (name in FLAWED)
+    assert result.log10_false_alarm < -15 if result.convicted else result.trials == 1_000_000
+
+
+@needs("dieharder")
+@pytest.mark.parametrize(("number", "status", "bits"), [(41, 1, 31), (43, 0, 24)])
+def test_dieharders_text_is_read_at_its_true_range(number, status, bits):
+    command = ["dieharder", "-g", str(number), "-S", "1", "-o", "-t", "100000"]
+    text = subprocess.run(command, capture_output=True, check=True).stdout
+    code, [result] = luckrng_json("test", stdin=text)
+    assert (code, result["input"]["bits"]) == (status, bits)
