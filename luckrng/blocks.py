@@ -12,6 +12,7 @@ TRIAL_BYTES = 8 * TRIAL_WORDS
 UNIT_TRIALS = 64
 UNIT_WORDS = UNIT_TRIALS * TRIAL_WORDS
 """Every block but the last holds a multiple of this many words."""
+LARGEST_BLOCK = 512 * UNIT_WORDS
 HISTORY = 1 << 17
 """How many earlier words, and earlier values, a block keeps in reach."""
 

@@ -17,7 +17,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, compiler, serialize
-from numba.core.runtime import rtsys
 
 from luckrng.errors import LuckError
 from luckrng.files import replacing
@@ -28,18 +27,20 @@ on_compile: list[Callable[[], None]] = []
 """Called before a kernel is compiled, so that a command can explain the wait."""
 
 _PACKAGE = Path(__file__).parent
+# Kernels allocate nothing, so they do without numba's runtime, which is compiled at every start.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call, keep it on disk, and run it without the GIL."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     compiled._cache = _KernelCache(function)
     return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
     """Mark a small helper that only kernels call."""
-    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def cache_directory() -> Path:
@@ -53,8 +54,7 @@ class _KernelCache(caching.NullCache):
         self.function = function
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        # A full refresh of the context imports all of numba and SciPy's BLAS; loading needs less.
-        rtsys.initialize(context)
+        # numba would refresh the context here, importing all that only compiling needs.
         for path in self._paths(signature, context.codegen()):
             with contextlib.suppress(OSError):
                 stored = path.read_bytes()

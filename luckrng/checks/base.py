@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from luckrng.blocks import UNIT_WORDS, Block, Stretch
+from luckrng.blocks import LARGEST_BLOCK, UNIT_WORDS, Block, Stretch
 from luckrng.luck import evidence
 from luckrng.luck.accumulator import Radius
 from luckrng.luck.verdict import Rule
@@ -127,8 +127,10 @@ class Check(Resumable, ABC):
 def faded(stretch: Stretch, full: int, share: float) -> int:
     """How many of the new items a costly check examines: all of the first `full`, then a share."""
     size = stretch.fresh.size
-    wanted = max(full - stretch.start, size * share)
-    return min(size, math.ceil(wanted / UNIT_WORDS) * UNIT_WORDS)
+    # A small share is taken from every few blocks: each visit starts with cold caches.
+    every = min(int(1 / share), 8)
+    wanted = 0 if stretch.start // LARGEST_BLOCK % every else size * share * every
+    return min(size, math.ceil(max(full - stretch.start, wanted) / UNIT_WORDS) * UNIT_WORDS)
 
 
 def of_sums(

@@ -24,14 +24,14 @@ class Frequency(Check):
     """
 
     STATE = COUNTS = ("table",)
-    LOOK_GROWTH = 1.9
+    LOOK_GROWTH = 2.8
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self.table = np.zeros((4, CELLS), np.int64)
 
     def feed(self, block: Block) -> None:
-        count_fields(block.words.fresh.view(np.uint16), self.table)
+        count_fields(block.words.fresh, self.table)
 
     def statistics(self) -> list[Statistic]:
         by_byte = byte_counts(self.table)

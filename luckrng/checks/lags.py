@@ -20,6 +20,7 @@ Fractions = NDArray[np.uint32]
 _CONFIRMING = 32
 _TARGETS = 2
 _MOST_CANDIDATES = 3000
+_MOST_HALVES_TO_RETRY = 10_000
 
 
 class Lags(Learner):
@@ -82,6 +83,8 @@ def lagged_relation(values: Words, modulus: int, longest: int, taps: int) -> Rel
             for lag in (*halves[first].tolist(), *halves[second].tolist()):
                 weights[abs(lag)] -= (lag > 0) - (lag < 0)
             return Relation(modulus, {lag: h for lag, h in weights.items() if h}, order=2)
+        if len(halves) > _MOST_HALVES_TO_RETRY:
+            break
     return None
 
 

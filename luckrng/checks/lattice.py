@@ -28,12 +28,13 @@ class Lattice(Learner):
 
         efforts = [
             effort(8, 8, (64, 24), patience=1 << 16),
-            effort(24, 16, (8, 32), growth=256, patience=1 << 23),
-            effort(36, 20, (16,), first=_LARGE_STATES_FROM, growth=1024),
+            effort(24, 16, (8,), growth=16, patience=1 << 22),
+            effort(24, 16, (32,), first=_LARGE_STATES_FROM, growth=16, patience=1 << 29),
+            effort(36, 20, (16,), first=_LARGE_STATES_FROM, growth=16, patience=1 << 29),
         ]
         if (self.setup.value_bits or 0) >= 16:
             training = 12 * _WIDEST_GROUP
-            digits = Effort(self._attempt_digits, training, training, first=1 << 21, growth=64)
+            digits = Effort(self._attempt_digits, training, training, first=1 << 21, growth=16)
             efforts.append(digits)
         return efforts
 

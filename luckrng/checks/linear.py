@@ -40,16 +40,13 @@ class Linear(Learner):
             every = [(lane, bit) for lane in (narrow, wide) for bit in range(lane.bits)]
             # The lowest bit in either byte order: sums and products keep only that one linear.
             few = [(narrow, 0), (narrow, 24), (wide, 0), (wide, 56)]
+        large = _TWISTER_SAMPLE
         return [
-            Effort(partial(attempt, every, 2200), 64, 2200, patience=1 << 15),
-            Effort(
-                partial(attempt, few, _TWISTER_SAMPLE),
-                4400,
-                _TWISTER_SAMPLE,
-                growth=8,
-                patience=1 << 23,
-            ),
-            Effort(partial(attempt, few[:1], 90_000), 90_000, 90_000, first=1 << 20, growth=256),
+            Effort(partial(attempt, every, 2200), 64, 2200, patience=1 << 17),
+            Effort(partial(attempt, few, large), 4400, large, growth=8, patience=1 << 28),
+            # Every second output of a linear generator is another, so one lane serves for both.
+            Effort(partial(attempt, few[-2:-1], large), large, large, first=1 << 18),
+            Effort(partial(attempt, few[:1], 90_000), 90_000, 90_000, first=1 << 20, growth=1024),
         ]
 
     def blind_spot(self) -> str | None:
@@ -97,7 +94,8 @@ def attempt(places: list[tuple[Lane, int]], longest: int, sample: Sample) -> Sta
             finding += f" Linear: {bits_named(linear_bits)}."
         figures = {"bit": bit, "word_bits": lane.bits, "order": length, "linear_bits": linear_bits}
         figures |= {"lags": lags if len(lags) <= 64 else None, "fresh_values": count, "held": held}
-        telling = Telling.LINEAR_RULE if held == count else Telling.SYMPTOM
+        telling = Telling.LINEAR_RULE if len(lags) > 1 else Telling.PARITY_RULE
+        telling = telling if held == count else Telling.SYMPTOM
         return telling, Diagnosis(finding, LINEAR_MEANING, figures)
 
     statistic = of_sums(f"bit {bit} of {lane.name}", [2 * held - count], count, explain)

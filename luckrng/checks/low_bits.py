@@ -10,7 +10,7 @@ from luckrng.blocks import Block, Words
 from luckrng.checks.base import Cause, Check, Counts, Setup, Statistic, Telling, faded, of_sums
 from luckrng.checks.cells import Cells
 from luckrng.checks.drift import LEVELS, Balance
-from luckrng.checks.tables import CELLS, WALSH, contrasts, count_fields
+from luckrng.checks.tables import CELLS, WALSH, contrasts, count_patterns
 from luckrng.checks.tuples import Tuples, count_tuples
 from luckrng.checks.weights import unit_classes, weight_classes
 from luckrng.checks.wording import earlier, percent, unit_named
@@ -74,10 +74,12 @@ class LowBits(Check):
 
     def feed(self, block: Block) -> None:
         stretch = block.values if block.values and self._by_value else block.words
-        streams = dict(_folded(stretch.fresh[: faded(stretch, _FULL_WORDS, 1 / 32)]))
+        if not (count := faded(stretch, _FULL_WORDS, 1 / 32)):
+            return
+        streams = dict(_folded(stretch.fresh[:count]))
         for view, fold in enumerate(self._folds):
             words = streams[fold]
-            count_fields(words.view(np.uint16), self.patterns[view : view + 1])
+            count_patterns(words.view(np.uint16), self.patterns[view])
             last, table = int(self.last[view]), self.runs[view]
             self.last[view] = count_tuples(words.view(np.uint8), unit_classes(8), table, last)
             Balance(self.balances[view]).add(words, self.previous[view])

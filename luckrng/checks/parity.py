@@ -37,7 +37,7 @@ class Parity(Learner):
         return [
             effort(8, 1, growth=64),
             effort(16, 8, patience=1 << 17),
-            effort(64, 8, first=1 << 18, growth=256),
+            effort(64, 8, first=1 << 18, growth=1024),
         ]
 
     def attempt(self, bits: int, window: int, stride: int, sample: Sample) -> Statistic | None:

@@ -79,7 +79,8 @@ def _explain(relation: Relation, values: list[int], residuals: list[int], unit: 
     elif set(map(abs, relation.weights.values())) == {1}:
         kind = "a lagged Fibonacci generator, with or without a carry"
         if len(relation.weights) == 2:
-            kind = "each value follows one earlier value"
+            # Replayed data obeys such a rule too, and is better told by its repeats.
+            telling, kind = Telling.PARITY_RULE, "each value follows one earlier value"
     finding = f"{prefix}{rule} held{closeness} for {times}: {kind}."
     return telling, Diagnosis(finding, _PREDICTABLE, figures, picture)
 

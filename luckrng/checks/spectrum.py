@@ -60,6 +60,8 @@ class Spectrum(Check):
             self._add(level, weights)
 
     def _add(self, level: int, weights: NDArray[Any]) -> None:
+        if not weights.size:
+            return
         points = np.concatenate([self.waiting[level, : self.waiting_count[level]], weights])
         whole = points.size // WINDOW
         windows = points[: whole * WINDOW].reshape(whole, WINDOW)

@@ -3,23 +3,40 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from luckrng.blocks import Words
 from luckrng.checks.base import Counts
 from luckrng.jit import kernel
 from luckrng.luck.evidence import Floats
+from luckrng.simd import LANES, load, store
 
 CELLS = 1 << 16
 WALSH = np.array([[1.0, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
 """The parities of two bits. With it, contrast k of a table is the parity of the bits in k."""
 
 
+def count_fields(words: Words, table: Counts) -> None:
+    """Add each of the four 16-bit fields of each word to that field's row of the table."""
+    _count_fields(words.view(np.uint16), np.zeros(table.size, np.uint8), table.reshape(-1))
+
+
 @kernel
-def count_fields(fields: NDArray[np.uint16], table: Counts) -> None:
-    """Count the fields, which take the rows of the table in turn."""
-    rows = table.shape[0]
-    # A row at a time: four together would not fit in the second-level cache.
-    for row in range(rows):
-        for turn in range(fields.size // rows):
-            table[row, fields[np.uint64(rows * turn + row)]] += 1
+def _count_fields(fields: NDArray[np.uint16], low: NDArray[np.uint8], table: Counts) -> None:
+    # The low bytes of the counts are kept apart: they fit in the cache, and the table does not.
+    for word in range(fields.size // 4):
+        for field in range(4):
+            cell = np.uint64(fields[np.uint64(4 * word + field)]) + np.uint64(CELLS * field)
+            count = np.uint8(low[cell] + 1)
+            low[cell] = count
+            if not count:
+                table[cell] += 256
+    for at in range(0, table.size, LANES):
+        store(table, at, load(table, at) + load(low, at))
+
+
+@kernel
+def count_patterns(patterns: NDArray[np.uint16], table: Counts) -> None:
+    for i in range(patterns.size):
+        table[patterns[i]] += 1
 
 
 def byte_counts(table: Counts) -> Counts:

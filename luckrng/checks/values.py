@@ -50,7 +50,7 @@ class Values(Check):
         if not values.size:
             return
         if self._high_shift or self.setup.value_bits:
-            count_fields(values.view(np.uint16), self.fields)
+            count_fields(values, self.fields)
         shifts = np.uint64(self._high_shift), np.uint64(self._pair_shift)
         previous = np.uint64(self.previous % len(self.pairs))
         _count_parts(values, *shifts, previous, self.high, self.pairs)

@@ -4,6 +4,7 @@ Python exits with 1 on an uncaught exception, and 1 means a conviction. So nothi
 standard library is imported until its failure can be caught.
 """
 
+import gc
 import itertools
 import os
 import signal
@@ -30,6 +31,8 @@ def main() -> None:
     if sys.stderr is None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Importing numba makes many lasting objects, and the collector would keep walking them.
+    gc.set_threshold(200_000)
     announce_compiling()
     try:
         status = run(sys.argv[1:])
@@ -42,6 +45,7 @@ def main() -> None:
             stream.flush()
         except OSError:
             discard(stream)
+    gc.freeze()
     sys.exit(status)
 
 

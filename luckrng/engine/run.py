@@ -3,11 +3,15 @@
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from luckrng.blocks import Block
 from luckrng.engine.battery import Battery, Watch
+from luckrng.engine.crew import Crew
 from luckrng.engine.settings import Settings
 from luckrng.engine.verdict import verdict
 from luckrng.errors import LuckError
@@ -34,6 +38,9 @@ class Run:
     """The state of a test of one open source."""
 
     def __init__(self, source: Source, settings: Settings, convicted: threading.Event) -> None:
+        # Once it has freed a chunk this large, glibc recycles the checks' temporary arrays rather
+        # than mapping fresh pages for each.
+        np.empty(24 << 20, np.uint8)
         self.source = source
         self.settings = settings
         self.cutter = cutter_for(source, settings.budget(finite=source.finite))
@@ -54,8 +61,8 @@ class Run:
         for observer in observers:
             observer.opened(self)
         self.bytes = self.cutter.bytes
-        with ThreadPoolExecutor(self.settings.workers()) as pool:
-            failure = self._examine_blocks(pool, interrupted, observers)
+        with Crew(self.settings.workers()) as crew:
+            failure = self._examine_blocks(crew, interrupted, observers)
         stopped = self._why_stopped(failure, interrupted)
         if (block := self.block) and stopped in ("convicted", "interrupted", "error"):
             for watch in self.battery.watches:
@@ -75,7 +82,7 @@ class Run:
         return not (self._convicted.is_set() or any(work.exception() for work in self._work))
 
     def _examine_blocks(
-        self, pool: ThreadPoolExecutor, interrupted: Halted, observers: tuple[Observer, ...]
+        self, crew: Crew, interrupted: Halted, observers: tuple[Observer, ...]
     ) -> LuckError | None:
         """Read each block while the one before it is examined. Returns what went wrong."""
         ahead = self._read()
@@ -85,12 +92,13 @@ class Run:
             objection = self.cutter.range_objection(block)
             # The costliest checks start first, so that the threads end together.
             watches = sorted(self.battery.watches, key=lambda w: -self._seconds.get(w.name, 0.0))
-            self._work = [pool.submit(self._examine, watch, block) for watch in watches]
+            self._work = crew.start(partial(self._examine, watch, block) for watch in watches)
             going_on = not (block.final or objection)
             if going_on:
                 for observer in observers:
                     observer.reading(self)
                 ahead = self._read()
+            crew.help()
             for work in self._work:
                 work.result()
             if not going_on or self._convicted.is_set():

@@ -9,13 +9,12 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from luckrng.blocks import HISTORY, UNIT_WORDS, Block, Stretch, Words
+from luckrng.blocks import HISTORY, LARGEST_BLOCK, UNIT_WORDS, Block, Stretch, Words
 from luckrng.errors import LuckError
 from luckrng.sources.base import Source
 from luckrng.sources.packing import group_size, most_bits, pack
 from luckrng.state import Resumable
 
-LARGEST_BLOCK = 512 * UNIT_WORDS
 _WHOLE_BYTES = {1 << 8: "<u1", 1 << 16: "<u2", 1 << 32: "<u4", 1 << 64: "<u8"}
 # If a guessed range is right, its doubt passes this with probability 1e-18.
 _UNTENABLE_DOUBT = 45.0
