@@ -1,0 +1,176 @@
+"""Measure the promise: count false alarms of the whole battery on cryptographic streams.
+
+Short runs are judged at loose alphas, where false alarms can be counted. Long runs use the
+defaults, and must have none. Exits with 1 if any cell passes its alpha. Run number n takes its
+data from AES-CTR or ChaCha20 keyed with a hash of n, so every run can be repeated.
+"""
+
+import argparse
+import hashlib
+import io
+import itertools
+import math
+import os
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+from numpy.typing import NDArray
+
+import luckrng
+
+ALPHAS = (0.1, 0.01, 0.001)
+Judge = Callable[..., luckrng.Result]
+
+
+class Keystream(io.RawIOBase):
+    """An endless binary file."""
+
+    def __init__(self, label: str, run: int) -> None:
+        key = hashlib.sha256(f"{label},{run}".encode()).digest()
+        aes = Cipher(algorithms.AES(key), modes.CTR(bytes(16)))
+        chacha = Cipher(algorithms.ChaCha20(key, bytes(16)), None)
+        self._cipher = (chacha if run % 2 else aes).encryptor()
+        self._zeros = memoryview(bytes(1 << 18))
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer) -> int:
+        return self._cipher.update_into(self._zeros[: len(buffer)], buffer)
+
+    def words(self, count: int) -> NDArray[np.uint64]:
+        return np.frombuffer(self._cipher.update(bytes(8 * count)), np.uint64)
+
+    def below(self, modulus: int, count: int) -> NDArray[np.uint64]:
+        """Up to `count` exactly uniform values, by rejection."""
+        words = self.words(count)
+        return words[words <= 2**64 - 1 - 2**64 % modulus] % np.uint64(modulus)
+
+    def size(self) -> int:
+        """From 2,000 to 64,000 items, evenly in the logarithm; one time in 25, 16 times that."""
+        first, second = self.words(2).tolist()
+        return int(2000 * 32 ** (first / 2**64)) * (1 if second % 25 else 16)
+
+
+def raw(stream: Keystream, run: int) -> Judge:
+    return partial(luckrng.test, stream.words(stream.size() // 2).tobytes(), threads=1)
+
+
+def narrow(stream: Keystream, run: int) -> Judge:
+    """The width is left to inference, as it is for most users."""
+    bits = (12, 15, 24, 31, 48)[run % 5]
+    return partial(luckrng.test, stream.below(1 << bits, 2 * stream.size()), threads=1)
+
+
+def odd_range(stream: Keystream, run: int) -> Judge:
+    low, modulus = ((1, 6), (0, 10), (1, 49), (0, 1000), (0, 10**9), (1, 2**31 - 2))[run % 6]
+    values = stream.below(modulus, 2 * stream.size()) + np.uint64(low)
+    declared = (low, low + modulus - 1) if run // 6 % 2 else None
+    return partial(luckrng.test, values, range=declared, threads=1)
+
+
+def floats(stream: Keystream, run: int) -> Judge:
+    forms = (("{!r}", 53), ("{:.6f}", 53), ("{:g}", 53), ("{:.18e}", 53), ("{:.10f}", 32))
+    form, bits = (*forms, ("{:.9g}", 24), ("{:.6f}", 24))[run % 7]
+    numbers = (stream.words(stream.size()) >> np.uint64(64 - bits)) / 2**bits
+    return partial(luckrng.test, "\n".join(map(form.format, numbers.tolist())).encode(), threads=1)
+
+
+def samples(stream: Keystream, run: int) -> Judge:
+    items, drawn, as_sets = ((52, 52, False), (5, 5, False), (49, 6, True), (20, 4, False))[run % 4]
+    keys = stream.words(2000 * items).reshape(2000, items)
+    rows = keys.argsort(axis=1)[:, :drawn] + 1
+    return partial(luckrng.samples, np.sort(rows, axis=1) if as_sets else rows, range=(1, items))
+
+
+def seeds(stream: Keystream, run: int) -> Judge:
+    secret = stream.words(4).tobytes()
+
+    def source(seed: int) -> bytes:
+        return hashlib.shake_256(secret + str(seed).encode()).digest(512)
+
+    return partial(luckrng.seeds, source, seeds=(1, 16), seed_bits=6, threads=1)
+
+
+KINDS = {kind.__name__: kind for kind in (raw, narrow, odd_range, floats, samples, seeds)}
+
+
+def short_run(kind: str, run: int) -> tuple[bool, int]:
+    """Whether the run gave a verdict, and at how many of the alphas it was convicted."""
+    judge = KINDS[kind](Keystream(kind, run), run)
+    # Evidence that falls short at one alpha falls short at every smaller one.
+    for alarms, alpha in enumerate(ALPHAS):
+        try:
+            result = judge(alpha=alpha)
+        except luckrng.LuckError as error:
+            print(f"{kind} run {run}: {error}", file=sys.stderr)
+            return False, alarms
+        if not result.convicted:
+            return result.outcome == "normal", alarms
+        print(f"{kind} run {run}, alpha {alpha}: {result.check}", file=sys.stderr)
+    return True, len(ALPHAS)
+
+
+def long_run(run: int, size: int, modulus: int | None) -> luckrng.Result:
+    stream = Keystream("long", run)
+    if modulus is None:
+        return luckrng.test(stream, max_bytes=size, format="raw", threads=1)
+    values: Iterator[NDArray[np.uint64]] = (
+        stream.below(modulus, 1 << 18) for _ in itertools.count()
+    )
+    return luckrng.test(values, max_bytes=size, range=(0, modulus - 1), threads=1)
+
+
+def calibrate_short(pool: ProcessPoolExecutor, runs: int) -> bool:
+    print("| Input | Verdicts | " + " | ".join(f"Alarms at {alpha}" for alpha in ALPHAS) + " |")
+    print("| --- |" + " ---: |" * (1 + len(ALPHAS)))
+    kept = True
+    for kind in KINDS:
+        each = math.ceil(runs / len(KINDS))
+        outcomes = list(pool.map(partial(short_run, kind), range(each), chunksize=10))
+        verdicts = sum(judged for judged, _ in outcomes)
+        alarms = [sum(count > level for _, count in outcomes) for level in range(len(ALPHAS))]
+        kept &= verdicts > 0 and all(n <= a * verdicts for n, a in zip(alarms, ALPHAS, strict=True))
+        print(
+            f"| {kind.replace('_', ' ')} | {verdicts:,} | {' | '.join(map(str, alarms))} |",
+            flush=True,
+        )
+    return kept
+
+
+def calibrate_long(pool: ProcessPoolExecutor, total: int) -> bool:
+    """Twenty raw streams, and a hundredth as much again of values."""
+    plans = [(total // 500, modulus) for modulus in (2**31, 2**53, 10**9, 1000, 49)]
+    plans += [(total // 20, None)] * 20
+    tested = alarms = 0
+    for result in pool.map(long_run, itertools.count(), *zip(*plans, strict=True)):
+        tested += result.bytes
+        alarms += result.outcome != "normal"
+        extreme = max(result.checks, key=lambda check: abs(check.z_l or 0))
+        print(
+            f"{result.bytes / 1e9:6.1f} GB  {result.outcome}  most extreme z_L {extreme.z_l:5.2f} "
+            f"({extreme.name})  {result.input['description']}",
+            flush=True,
+        )
+    print(f"{len(plans)} long runs, {tested / 1e9:,.0f} GB in all: {alarms} false alarms")
+    return not alarms
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=10_200, help="short runs in all")
+    parser.add_argument("--bytes", type=float, default=1e12, help="bytes in the long raw runs")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    arguments = parser.parse_args()
+    with ProcessPoolExecutor(arguments.jobs) as pool:
+        kept = not arguments.runs or calibrate_short(pool, arguments.runs)
+        kept &= not arguments.bytes or calibrate_long(pool, int(arguments.bytes))
+    return int(not kept)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
