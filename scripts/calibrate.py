@@ -97,6 +97,8 @@ def seeds(stream: Keystream, run: int) -> Judge:
 
 
 KINDS = {kind.__name__: kind for kind in (raw, narrow, odd_range, floats, samples, seeds)}
+# A run of seeds is several runs of the battery, so it gets fewer.
+SHARES = dict(zip(KINDS, (0.22, 0.22, 0.22, 0.2, 0.1, 0.04), strict=True))
 
 
 def short_run(kind: str, run: int) -> tuple[bool, int]:
@@ -130,7 +132,7 @@ def calibrate_short(pool: ProcessPoolExecutor, runs: int) -> bool:
     print("| --- |" + " ---: |" * (1 + len(ALPHAS)))
     kept = True
     for kind in KINDS:
-        each = math.ceil(runs / len(KINDS))
+        each = math.ceil(runs * SHARES[kind])
         outcomes = list(pool.map(partial(short_run, kind), range(each), chunksize=10))
         verdicts = sum(judged for judged, _ in outcomes)
         alarms = [sum(count > level for _, count in outcomes) for level in range(len(ALPHAS))]
@@ -162,7 +164,7 @@ def calibrate_long(pool: ProcessPoolExecutor, total: int) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=10_200, help="short runs in all")
+    parser.add_argument("--runs", type=int, default=10_500, help="short runs in all")
     parser.add_argument("--bytes", type=float, default=1e12, help="bytes in the long raw runs")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     arguments = parser.parse_args()
