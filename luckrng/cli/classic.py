@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from luckrng.cli.options import Quantity, input_options
-from luckrng.cli.output import json_option, publish
+from luckrng.cli.output import html_option, json_option, publish
 from luckrng.cli.verdicts import require_input
 
 if TYPE_CHECKING:
+    from luckrng.report.html.page import Page
     from luckrng.sources.base import InputOptions, Spec
 
 
@@ -64,6 +65,7 @@ class _Interval(click.ParamType):
 @click.option("--gap", type=_Interval(), help="Interval of the gap test.  [default: 0..0.5]")
 @input_options
 @json_option
+@html_option
 def command(
     files: tuple[str, ...],
     generators: tuple[str, ...],
@@ -73,6 +75,7 @@ def command(
     is_series: bool,
     reading: "InputOptions",
     json_path: str | None,
+    html_path: str | None,
     **tuning: Any,
 ) -> int:
     """Run the textbook tests of uniformity and independence, each with its p-value and luck.
@@ -99,7 +102,13 @@ def command(
     report = series_report if is_series else classic_report
     results = [study(spec, count=count, **tuning, **dataclasses.asdict(reading)) for spec in specs]
     shown = [item for result in results for item in ("", *report(result))]
-    publish(results, shown[1:], json_path)
+
+    def page() -> "Page":
+        from luckrng.report.html.classic import classic_page
+
+        return classic_page(results, report)
+
+    publish(results, shown[1:], json_path, html_path=html_path, page=page)
     return 0
 
 

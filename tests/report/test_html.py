@@ -142,3 +142,15 @@ def test_samples_are_counted_in_trials(command, opened):
     assert command(*line, "--html", "page.html")[0] == 0
     labels = opened().locator("figure", has_text="z_L").locator("text").all_text_contents()
     assert {"trials", "10,000"} <= set(labels)
+
+
+@pytest.mark.parametrize(("flags", "charts"), [([], 3), (["--series"], 2)])
+def test_classic_shows_the_terminal_s_rows_and_its_plots(command, opened, tmp_path, flags, charts):
+    numbers = random.Random(1)
+    (tmp_path / HOSTILE).write_text("".join(f"{numbers.random()}\n" for _ in range(2000)))
+    status, out, _ = command("classic", HOSTILE, *flags, "--html", "page.html")
+    tab = opened()
+    assert (status, tab.inner_text("h1"), tab.locator("svg").count()) == (0, HOSTILE, charts)
+    rows = [row.split() for row in tab.locator("tbody tr").all_text_contents()]
+    assert len(rows) >= 10
+    assert all(row in map(str.split, out.splitlines()) for row in rows)
