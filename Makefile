@@ -25,6 +25,7 @@ lint: setup
 
 bench: setup
 	$(BIN)/python scripts/bench.py
+	$(BIN)/python scripts/bench_parsing.py
 
 calibrate: setup
 	$(BIN)/python scripts/calibrate.py
