@@ -7,7 +7,7 @@ import numpy as np
 from luckrng.blocks import Block, Words
 from luckrng.checks.base import Cause, Check, Counts, Setup, Statistic, Telling, faded, of_sums
 from luckrng.checks.binomial import square_statistic
-from luckrng.checks.wording import percent
+from luckrng.checks.wording import in_bytes, percent
 from luckrng.jit import kernel
 from luckrng.result import Diagnosis, Picture
 from luckrng.simd import LANES, load, popcount, rotate_left, splat, store, total
@@ -69,7 +69,7 @@ class Flips(Check):
 
         spreads = [
             square_statistic(
-                f"flips over {lag:,} bytes",
+                f"flips over {in_bytes(lag)}",
                 64,
                 LANES * rows,
                 squares,
@@ -86,17 +86,17 @@ def _explain_bit(lag: int, width: int, bit: int, shares: list[float]) -> Cause:
     unit = {8: "byte", 32: "32-bit word", 64: "64-bit word"}.get(width, f"{width // 8}-byte block")
     places = [float(place) for place in range(width)]
     return Telling.DEPENDENCE, Diagnosis(
-        f"Bit {bit} of each {unit} differs from the bit {lag:,} byte{'s' * (lag > 1)} earlier in "
+        f"Bit {bit} of each {unit} differs from the bit {in_bytes(lag)} earlier in "
         f"{percent(shares[bit])} of cases, where 50% is fair.",
         _MEANING,
         {"word_bits": width, "bit": bit, "lag_bytes": lag, "share_flipped": shares[bit]},
-        Picture(f"Flips over {lag:,} bytes", "bit", "share flipped", places, shares, "bars", 0.5),
+        Picture(f"Flips over {in_bytes(lag)}", "bit", "share flipped", places, shares, "bars", 0.5),
     )
 
 
 def _explain_spread(lag: int, ratio: float) -> Cause:
     return Telling.DEPENDENCE, Diagnosis(
-        f"Between 64-bit words {lag:,} bytes apart, bits flip in groups: the number that differ "
+        f"Between 64-bit words {in_bytes(lag)} apart, bits flip in groups: the number that differ "
         f"varies {ratio:.4g} times as much as chance allows.",
         _MEANING,
         {"lag_bytes": lag, "variance_ratio": ratio},

@@ -62,7 +62,8 @@ class Lattice(Learner):
                     fit, relation = best(lane, precision)
                     if relation:
                         found.append((fit / lane.bits, relation, lane))
-                _, relation, lane = max(found, key=lambda candidate: candidate[0])
+                # A rule that is exact at several word sizes is told at the commonest.
+                _, relation, lane = max(found, key=lambda f: (round(f[0], 3), f[2].bits == 32))
                 return scored(relation, lane, sample)
         return None
 

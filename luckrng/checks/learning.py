@@ -17,6 +17,11 @@ from luckrng.checks.base import Check, Setup, Statistic
 from luckrng.checks.wording import unit_named
 from luckrng.luck.accumulator import Radius
 
+LINEAR_MEANING = (
+    "Its output can be predicted from a short sample, so never use it for secrets. A generator "
+    "like this is still fine for most simulations: to accept it, pass --battery statistical."
+)
+
 
 @dataclass(frozen=True)
 class Lane:

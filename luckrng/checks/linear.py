@@ -6,7 +6,7 @@ import numpy as np
 
 from luckrng.blocks import Words
 from luckrng.checks.base import Cause, Statistic, Telling, of_sums
-from luckrng.checks.learning import Effort, Lane, Learner, Sample, raw_lane
+from luckrng.checks.learning import LINEAR_MEANING, Effort, Lane, Learner, Sample, raw_lane
 from luckrng.checks.wording import bits_named, earlier
 from luckrng.jit import kernel
 from luckrng.result import Diagnosis
@@ -16,11 +16,6 @@ from luckrng.simd import LANES, load, popcount, splat, store, total
 _MARGIN = 12
 _TWISTER_BITS = 19_937
 _TWISTER_SAMPLE = 2 * (_TWISTER_BITS + 64 + _MARGIN)
-
-LINEAR_MEANING = (
-    "Its output can be predicted from a short sample, so never use it for secrets. A generator "
-    "like this is still fine for most simulations: to accept it, pass --battery statistical."
-)
 
 
 class Linear(Learner):

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from luckrng.checks.base import Cause, Statistic, Telling
-from luckrng.checks.learning import Lane, Sample
+from luckrng.checks.learning import LINEAR_MEANING, Lane, Sample
 from luckrng.checks.relation import Relation, steps
 from luckrng.checks.wording import earlier, power
 from luckrng.luck.accumulator import Radius
@@ -60,6 +60,9 @@ def _explain(relation: Relation, values: list[int], residuals: list[int], unit: 
     prefix = "" if unit == "values" else f"In {unit}, "
     if congruence := _congruence(values):
         a, c, m = congruence
+        if len(set(steps(values))) == 1:
+            # A counter that has not yet wrapped round shows no modulus of its own.
+            c, m = (values[1] - values[0]) % modulus, modulus
         rule = f"x[n] = {f'{a}·' * (a != 1)}x[n-1]{f' + {c}' * (c != 0)} (mod {power(m)})"
         kind = "a counter" if a == 1 else "a linear congruential generator"
         finding = f"{prefix}{rule} held for {count:,} fresh values in a row: {kind}."
@@ -82,7 +85,11 @@ def _explain(relation: Relation, values: list[int], residuals: list[int], unit: 
             # Replayed data obeys such a rule too, and is better told by its repeats.
             telling, kind = Telling.PARITY_RULE, "each value follows one earlier value"
     finding = f"{prefix}{rule} held{closeness} for {times}: {kind}."
-    return telling, Diagnosis(finding, _PREDICTABLE, figures, picture)
+    sizes = [abs(h) for h in relation.weights.values()]
+    intricate = max(sizes) > 1 << 64 or len(sizes) > 24
+    return telling, Diagnosis(
+        finding, LINEAR_MEANING if intricate else _PREDICTABLE, figures, picture
+    )
 
 
 def _written(relation: Relation, values: list[int], error: int) -> tuple[str, int]:

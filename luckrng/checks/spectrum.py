@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from luckrng.blocks import Block, Words
 from luckrng.checks.base import Cause, Check, Setup, Statistic, Telling, faded, of_sums
+from luckrng.checks.wording import in_bytes
 from luckrng.jit import kernel
 from luckrng.luck.accumulator import Radius
 from luckrng.luck.evidence import Floats, score_evidence
@@ -118,7 +119,7 @@ def _explain_line(size: int, squares: Floats, peak: int, windows: int) -> Cause:
 def _explain_lag(size: int, products: Floats, index: int) -> Cause:
     lag, correlation = size * (index + 1), float(products[index + 1] / products[0])
     return Telling.DEPENDENCE, Diagnosis(
-        f"The number of ones follows that {lag:,} byte{'s' * (lag > 1)} earlier "
+        f"The number of ones follows that {in_bytes(lag)} earlier "
         f"(correlation {correlation:+.2g}, where 0 is fair).",
         "Output leans on what came a fixed distance before, as with a lagged generator, or a "
         "buffer that is not fully renewed.",

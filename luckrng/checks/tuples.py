@@ -75,7 +75,9 @@ class Tuples:
         def explain_product(index: int) -> Cause:
             newest, context = divmod(index, contexts.size)
             lags = [lag + 1 for lag in range(7) if context >> 2 * lag & 3]
-            correlation = float(totals[newest, context] / table.sum())
+            own = table.reshape(-1, 4).sum(axis=0) @ alphabet.basis[newest + 1] ** 2
+            spread = np.sqrt(own * variances[newest, context] / alphabet.proxies[newest])
+            correlation = float(totals[newest, context] / spread)
             fault = f"depends on that in {', '.join(map(earlier, lags))}"
             return Telling.DEPENDENCE if lags else Telling.SYMPTOM, Diagnosis(
                 f"In {self.unit}, {alphabet.feature} in x[n] {fault if lags else 'is skewed'} "

@@ -46,3 +46,7 @@ def unit_named(bits: int) -> str:
 
 def earlier(lag: int, name: str = "x") -> str:
     return f"{name}[n-{lag}]" if lag else f"{name}[n]"
+
+
+def in_bytes(count: int) -> str:
+    return f"{count:,} byte{'s' * (count != 1)}"

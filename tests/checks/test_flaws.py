@@ -216,6 +216,12 @@ def test_lattice_finds_a_truncated_one_in_raw_bytes(dtype, state_bits, unit):
     assert max(min(s % 2**width, -s % 2**width) for s in sums) < 2**width / 4
 
 
+@pytest.mark.parametrize("bits", [32, 64])
+def test_lattice_names_a_counter_at_its_word_size(bits):
+    finding = diagnosis("lattice", np.arange(5000, dtype=f"u{bits // 8}")).finding
+    assert finding.startswith(f"In {bits}-bit words, x[n] = x[n-1] + 1 (mod 2^{bits})")
+
+
 def test_lattice_needs_only_the_top_byte():
     tops = (congruential(69069, 1, 2**32, 10_000) >> 24).astype(np.uint8)
     assert "congruential" in diagnosis("lattice", tops).finding
