@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
@@ -10,12 +11,15 @@ from numpy.typing import NDArray
 from luckrng.blocks import Words
 from luckrng.checks.base import Statistic
 from luckrng.checks.learning import Effort, Lane, Learner, Sample
+from luckrng.checks.multiplier import multiplied_relation
 from luckrng.checks.recurrence import scored
 from luckrng.checks.relation import WORTH_SCORING, Relation
 from luckrng.jit import kernel
 
 Fractions = NDArray[np.uint32]
 """Numbers modulo 1, in units of 2**-32."""
+Search = Callable[[Words, int, int], Relation | None]
+"""From values, their modulus and the longest lag to try."""
 
 _CONFIRMING = 32
 _TARGETS = 2
@@ -27,29 +31,32 @@ class Lags(Learner):
     """Learn d[n] ≈ ±d[n−r] ± d[n−s], or the same with up to four lags, d second differences.
 
     It catches lagged Fibonacci, subtract-with-borrow and add-with-carry generators, also
-    truncated or with a counter added. Under randomness the error is uniform on fresh values.
+    truncated or with a counter added; and, by d[n] ≈ a·d[n−r], lagged multiply-with-carry ones.
+    Under randomness the error is uniform on fresh values.
     """
 
     def efforts(self) -> list[Effort]:
         # The costly searches leave out the rare lanes: narrow words, and the other byte order.
         every, main = self.lanes, self.lanes[:3:2]
+        wide = tuple(lane for lane in every if lane.bits >= 24)
+        two_lags = partial(lagged_relation, taps=1)
+        four_lags = partial(lagged_relation, taps=2)
+        late = {"first": 1 << 18, "growth": 1024}
         return [
-            Effort(partial(self._attempt, every, 4096, 1), 64, 4300, patience=1 << 18),
-            Effort(partial(self._attempt, main, 256, 2), 400, 400, first=1 << 18, growth=1024),
-            Effort(
-                partial(self._attempt, main, 50_000, 1), 50_200, 50_200, first=1 << 18, growth=1024
-            ),
+            Effort(partial(self._attempt, two_lags, every, 4096), 64, 4300, patience=1 << 18),
+            Effort(partial(self._attempt, four_lags, main, 256), 400, 400, **late),
+            Effort(partial(self._attempt, two_lags, main, 50_000), 50_200, 50_200, **late),
+            Effort(partial(self._attempt, multiplied_relation, wide, 4800), 5000, 5000, growth=64),
         ]
 
     def _attempt(
-        self, lanes: tuple[Lane, ...], longest: int, taps: int, sample: Sample
+        self, search: Search, lanes: tuple[Lane, ...], longest: int, sample: Sample
     ) -> Statistic | None:
-        """Each half of a rule has up to `taps` lags."""
         best: tuple[Relation, Lane] | None = None
         best_share = 0.0
         for lane in lanes:
             values = lane.read(sample.training[-(longest + 256) // lane.per_item :])
-            if relation := lagged_relation(values, lane.modulus, longest, taps):
+            if relation := search(values, lane.modulus, longest):
                 fit = relation.fit(values[-relation.reach - 64 :].tolist(), 64)
                 if fit > WORTH_SCORING and fit / lane.bits > best_share:
                     best, best_share = (relation, lane), fit / lane.bits
@@ -57,7 +64,10 @@ class Lags(Learner):
 
 
 def lagged_relation(values: Words, modulus: int, longest: int, taps: int) -> Relation | None:
-    """The rule that holds most often at the end of `values`, if one holds often enough."""
+    """The rule that holds most often at the end of `values`, if one holds often enough.
+
+    Each half of the rule has up to `taps` lags.
+    """
     tolerance = max(math.ceil(4 * (taps + 1) * 2**32 / modulus), 1 << 12)
     # Coarse values match by chance so often that fewer lags can be sifted, or none.
     budget = max(_MOST_CANDIDATES, longest**taps)

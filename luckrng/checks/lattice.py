@@ -62,8 +62,10 @@ class Lattice(Learner):
                     fit, relation = best(lane, precision)
                     if relation:
                         found.append((fit / lane.bits, relation, lane))
-                # A rule that is exact at several word sizes is told at the commonest.
-                _, relation, lane = max(found, key=lambda f: (round(f[0], 3), f[2].bits == 32))
+                # Where several word sizes fit as well, take the shortest rule, then the usual size.
+                _, relation, lane = max(
+                    found, key=lambda f: (round(f[0], 3), -len(f[1].weights), f[2].bits == 32)
+                )
                 return scored(relation, lane, sample)
         return None
 

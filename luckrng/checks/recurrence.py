@@ -79,7 +79,7 @@ def _explain(relation: Relation, values: list[int], residuals: list[int], unit: 
     kind = "a congruential or multiply-with-carry generator"
     if len(relation.weights) == 1:
         telling, kind = Telling.SYMPTOM, "the values move in small steps"
-    elif set(map(abs, relation.weights.values())) == {1}:
+    elif set(map(abs, relation.weights.values())) == {1} and len(relation.weights) <= 5:
         kind = "a lagged Fibonacci generator, with or without a carry"
         if len(relation.weights) == 2:
             # Replayed data obeys such a rule too, and is better told by its repeats.

@@ -246,6 +246,20 @@ def test_lags_sees_through_truncation_and_a_counter():
     assert (figures["lags"], figures["coefficients"]) == ([0, 1029, 2281], [1, -1, 1])
 
 
+@pytest.mark.parametrize(
+    ("a", "lag", "base"),
+    [(809430660, 256, 2**32), (4294957665, 1038, 2**32), (18782, 4096, 2**32 - 1)],
+)
+def test_lags_finds_the_multiplier_behind_a_carry(a, lag, base):
+    values, carry = (words(lag) % U(base)).tolist(), 1
+    for _ in range(20_000):
+        carry, value = divmod(a * values[-lag] + carry, base)
+        values.append(value)
+    figures = diagnosis("lags", np.array(values, "u4")).figures
+    assert figures["coefficients"] == [1, -a]
+    assert figures["lags"][1] * int(figures["words"][:2]) == 32 * lag
+
+
 def test_linear_finds_the_mersenne_twister_in_41000_words():
     found = diagnosis("linear", np.frombuffer(random.Random(1).randbytes(4 * 41_000), np.uint8))
     assert found.figures["order"] == 19_937
