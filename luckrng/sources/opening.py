@@ -35,7 +35,7 @@ def open_source(target: Any, options: InputOptions = _DETECT, halted: Halted = n
         if options.bits or options.range:
             return _RangedGenerator(generator, declared_range(options))
         return generator
-    return _source(decode(target, options, halted), options, halted)
+    return source_of(decode(target, options, halted), options, halted)
 
 
 def open_part(
@@ -57,15 +57,15 @@ def open_part(
     units = size // _PART_ALIGNMENT
     start, stop = (units * part // count * _PART_ALIGNMENT for part in (index, index + 1))
     window = WindowStream(feed.stream, start, size if index == count - 1 else stop)
-    return _source(ByteFeed(window), options, halted)
+    return source_of(ByteFeed(window), options, halted)
 
 
-def _source(feed: ByteFeed | NumberFeed, options: InputOptions, halted: Halted) -> Source:
+def source_of(feed: ByteFeed | NumberFeed, options: InputOptions, halted: Halted) -> Source:
     if isinstance(feed, NumberFeed):
         with contextlib.ExitStack() as on_failure:
             if feed.stream:
                 on_failure.callback(feed.stream.close)
-            scale = _scale(feed, options)
+            scale = scale_of(feed, options)
             on_failure.pop_all()
         return ValueSource(feed, scale, describe(scale.noun, feed, scale.flag), halted)
     if options.bits or options.range:
@@ -77,7 +77,7 @@ def _source(feed: ByteFeed | NumberFeed, options: InputOptions, halted: Halted) 
     return ByteSource(feed.stream, Reading(feed.format, describe(feed.noun, feed, flag)), halted)
 
 
-def _scale(feed: NumberFeed, options: InputOptions) -> Scale:
+def scale_of(feed: NumberFeed, options: InputOptions) -> Scale:
     sample = feed.sample(FIRST_SAMPLE)
     as_floats = options.format.startswith("float") and sample.real and not options.range
     fractions = not are_whole(sample) or (as_floats and len(sample) and sample.values.max() <= 1)

@@ -13,7 +13,7 @@ from luckrng.luck.tails import Floats
 from luckrng.sources.base import GeneratorSpec, InputOptions, Source, never
 from luckrng.sources.decoding import check_options, decode
 from luckrng.sources.feeds import NumberFeed
-from luckrng.sources.opening import _source, describe, open_source, source_name
+from luckrng.sources.opening import describe, open_source, source_name, source_of
 from luckrng.sources.ranges import are_whole
 from luckrng.sources.reals import read_reals
 from luckrng.sources.scales import FIRST_SAMPLE
@@ -55,7 +55,7 @@ def read_uniform(target: Any, count: int | None, reading: dict[str, Any]) -> tup
                 description = describe("floats as written", feed, "--format")
                 stalled = feed.stream is not None and feed.stream.ending == "stalled"
                 return of_floats(u), _input(target, description, u.size, count, limit, stalled)
-            source = _source(feed, options, never)
+            source = source_of(feed, options, never)
         values, modulus, description = _integers(cleanup.enter_context(source), options, limit)
     read = _input(target, description, values.size, count, limit, source.ending == "stalled")
     return of_integers(values, modulus), read

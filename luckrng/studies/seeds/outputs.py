@@ -15,7 +15,7 @@ from luckrng.errors import LuckError
 from luckrng.sources.base import GeneratorSpec, Halted, InputOptions, Reading
 from luckrng.sources.decoding import decode
 from luckrng.sources.feeds import ByteFeed, NumberFeed, Numbers
-from luckrng.sources.opening import _scale, as_words, describe, open_source
+from luckrng.sources.opening import as_words, describe, open_source, scale_of
 from luckrng.studies.seeds.streams import RAW_OUTPUT_BYTES
 
 
@@ -79,7 +79,7 @@ class Converter:
         assert first.feed
         numbers = [outputs.items for outputs in sample if isinstance(outputs.items, Numbers)]
         pooled = (replace(batch, lines=None, cut=False) for batch in numbers)
-        self._scale = scale = _scale(replace(first.feed, name=name, batches=pooled), options)
+        self._scale = scale = scale_of(replace(first.feed, name=name, batches=pooled), options)
         self.reading = Reading(
             first.format,
             describe(scale.noun, first.feed, scale.flag),
