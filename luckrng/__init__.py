@@ -12,19 +12,23 @@ from luckrng.result import CheckResult, Result
 from luckrng.version import __version__
 
 if TYPE_CHECKING:
-    from luckrng import luck
+    from luckrng import luck, theory
     from luckrng.api import assert_random, test
-    from luckrng.studies import theory
-    from luckrng.studies.classic import classic
-    from luckrng.studies.samples import samples
-    from luckrng.studies.seeds import seeds
-    from luckrng.studies.series import series
-    from luckrng.studies.summarize import summarize
+    from luckrng.studies.classic.api import ClassicResult, classic
+    from luckrng.studies.classic.series import SeriesResult, series
+    from luckrng.studies.samples.api import samples
+    from luckrng.studies.samples.run import SamplesResult
+    from luckrng.studies.seeds.api import seeds
+    from luckrng.studies.summarize import Summary, summarize
 
 __all__ = [
     "CheckResult",
+    "ClassicResult",
     "LuckError",
     "Result",
+    "SamplesResult",
+    "SeriesResult",
+    "Summary",
     "__version__",
     "assert_random",
     "classic",
@@ -38,16 +42,29 @@ __all__ = [
 ]
 
 # These load on first use, so that the command line starts without NumPy or numba.
-_MODULES = {"luck": "luckrng.luck", "theory": "luckrng.studies.theory"}
-_FUNCTIONS = {"test": "luckrng.api", "assert_random": "luckrng.api"} | {
-    name: f"luckrng.studies.{name}"
-    for name in ("classic", "samples", "seeds", "series", "summarize")
+_PACKAGES = ("luck", "theory")
+_MODULES = {
+    "ClassicResult": "studies.classic.api",
+    "SamplesResult": "studies.samples.run",
+    "SeriesResult": "studies.classic.series",
+    "Summary": "studies.summarize",
+    "assert_random": "api",
+    "classic": "studies.classic.api",
+    "samples": "studies.samples.api",
+    "seeds": "studies.seeds.api",
+    "series": "studies.classic.series",
+    "summarize": "studies.summarize",
+    "test": "api",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return importlib.import_module(f"{__name__}.{name}")
     if name in _MODULES:
-        return importlib.import_module(_MODULES[name])
-    if name in _FUNCTIONS:
-        return getattr(importlib.import_module(_FUNCTIONS[name]), name)
-    raise AttributeError(f"module 'luckrng' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

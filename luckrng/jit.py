@@ -18,13 +18,11 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, compiler, serialize
 
+from luckrng.compiling import on_compile
 from luckrng.errors import LuckError
 from luckrng.files import replacing
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-on_compile: list[Callable[[], None]] = []
-"""Called before a kernel is compiled, so that a command can explain the wait."""
 
 _PACKAGE = Path(__file__).parent
 # Kernels allocate nothing, so they do without numba's runtime, which is compiled at every start.

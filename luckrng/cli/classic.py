@@ -2,18 +2,23 @@
 
 import dataclasses
 import re
-import shlex
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from luckrng.cli.inputs import (
+    exec_option,
+    files_argument,
+    generator_option,
+    named_specs,
+    seed_option,
+)
 from luckrng.cli.options import Quantity, input_options
 from luckrng.cli.output import html_option, json_option, publish
-from luckrng.cli.verdicts import require_input
 
 if TYPE_CHECKING:
     from luckrng.report.html.page import Page
-    from luckrng.sources.base import InputOptions, Spec
+    from luckrng.sources.base import InputOptions
 
 
 class _Interval(click.ParamType):
@@ -28,23 +33,10 @@ class _Interval(click.ParamType):
 
 
 @click.command("classic", short_help="Run the textbook tests, or analyse a correlated series.")
-@click.argument("files", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False))
-@click.option(
-    "-g",
-    "--generator",
-    "generators",
-    multiple=True,
-    metavar="NAME",
-    help="A built-in generator; repeatable. See `luckrng list`.",
-)
-@click.option("--seed", type=int, default=1, show_default=True, help="The generators' seed.")
-@click.option(
-    "--exec",
-    "programs",
-    multiple=True,
-    metavar="COMMAND",
-    help="Run a generator program, without a shell; repeatable.",
-)
+@files_argument
+@generator_option()
+@seed_option("The seed for -g, and for {seed} in --exec.")
+@exec_option()
 @click.option(
     "--count",
     type=Quantity(),
@@ -92,15 +84,17 @@ def command(
     tuning = {name: value for name, value in tuning.items() if value is not None}
     if is_series and tuning:
         raise click.UsageError(f"--{next(iter(tuning))} does not apply to --series. Leave it out.")
-    specs = _specs(files, generators, seed, programs)
+    specs = named_specs(files, generators, programs)
 
     from luckrng.report.classic import classic_report, series_report
-    from luckrng.studies.classic import classic
-    from luckrng.studies.series import series
+    from luckrng.runs.seeding import seeded
+    from luckrng.studies.classic.api import classic
+    from luckrng.studies.classic.series import series
 
     study: Any = series if is_series else classic
     report = series_report if is_series else classic_report
-    results = [study(spec, count=count, **tuning, **dataclasses.asdict(reading)) for spec in specs]
+    options = tuning | dataclasses.asdict(reading)
+    results = [study(seeded(spec, seed), count=count, **options) for spec in specs]
     shown = [item for result in results for item in ("", *report(result))]
 
     def page() -> "Page":
@@ -110,18 +104,3 @@ def command(
 
     publish(results, shown[1:], json_path, html_path=html_path, page=page)
     return 0
-
-
-def _specs(
-    files: tuple[str, ...], generators: tuple[str, ...], seed: int, programs: tuple[str, ...]
-) -> list["Spec"]:
-    from luckrng.sources.base import FileSpec, GeneratorSpec, ProgramSpec
-
-    if not (files or generators or programs):
-        require_input()
-        files = ("-",)
-    try:
-        run = [ProgramSpec(tuple(shlex.split(program))) for program in programs]
-    except ValueError as error:
-        raise click.UsageError(f"--exec: {error}. Check its quotes.") from error
-    return [*map(FileSpec, files), *(GeneratorSpec(name, seed) for name in generators), *run]

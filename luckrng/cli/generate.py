@@ -5,8 +5,9 @@ import sys
 
 import click
 
+from luckrng.cli.inputs import seed_option
 from luckrng.cli.options import Quantity
-from luckrng.cli.output import discard_stdout
+from luckrng.cli.writing import discard_stdout
 from luckrng.errors import LuckError
 
 _PIECE = 1 << 15  # values at a time, which stay in cache
@@ -14,7 +15,7 @@ _PIECE = 1 << 15  # values at a time, which stay in cache
 
 @click.command("generate")
 @click.argument("name")
-@click.option("--seed", type=int, default=1, metavar="N", help="The seed.  [default: 1]")
+@seed_option()
 @click.option(
     "--count", type=Quantity(endless=True), help="Stop after N values.  [default: never stop]"
 )

@@ -4,13 +4,13 @@ Python exits with 1 on an uncaught exception, and 1 means a conviction. So nothi
 standard library is imported until its failure can be caught.
 """
 
+import functools
 import gc
 import itertools
 import os
 import signal
 import sys
 
-from luckrng.cli.first_run import announce_compiling
 from luckrng.cli.report_paths import is_input, may_be_capture, words_of
 from luckrng.cli.writing import (
     ShownError,
@@ -20,7 +20,9 @@ from luckrng.cli.writing import (
     explain,
     remove_stale,
     write_report,
+    write_stderr,
 )
+from luckrng.compiling import on_compile
 from luckrng.result import EXIT_ERROR, EXIT_INTERRUPTED, Result, exit_status
 
 # In order of precedence, where two name one path.
@@ -33,7 +35,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Importing numba makes many lasting objects, and the collector would keep walking them.
     gc.set_threshold(200_000)
-    announce_compiling()
+    on_compile.append(_announce_compiling)
     try:
         status = run(sys.argv[1:])
     except KeyboardInterrupt:  # while a failure was being reported
@@ -65,6 +67,11 @@ def run(arguments: list[str]) -> int:
             return EXIT_ERROR
     _report_failure(arguments, result)
     return exit_status([result])
+
+
+@functools.cache
+def _announce_compiling() -> None:
+    write_stderr("Compiling for this machine. It takes a few seconds, on the first run only.\n")
 
 
 def _report_failure(arguments: list[str], result: Result) -> None:

@@ -1,5 +1,6 @@
 """Options that several commands share, so that they mean the same everywhere."""
 
+import contextlib
 import functools
 import math
 import re
@@ -36,6 +37,37 @@ class Quantity(click.ParamType):
         self.fail(f"{value!r} is not a whole number above 0. Examples: {examples}.", param, ctx)
 
 
+class Bounded(click.ParamType):
+    """A whole number within limits, which only an error mentions."""
+
+    name = "N"
+
+    def __init__(self, low: int, high: int) -> None:
+        self.low, self.high = low, high
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> int:
+        with contextlib.suppress(ValueError):
+            if self.low <= int(value) <= self.high:
+                return int(value)
+        self.fail(f"{value!r} is not a whole number from {self.low} to {self.high:,}.", param, ctx)
+
+
+class Seed(click.ParamType):
+    """One whole number, written as the ends of a Span are."""
+
+    name = "N"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> int:
+        try:
+            return _integer(str(value))
+        except ValueError:
+            self.fail(f"{value!r} is not a whole number such as 42 or 0x2a.", param, ctx)
+
+
+def _integer(text: str) -> int:
+    return int(text, 16 if "x" in text.lower() else 10)
+
+
 class Span(click.ParamType):
     """LO..HI with both ends included, as a pair; a lone N too, if `single`."""
 
@@ -48,7 +80,7 @@ class Span(click.ParamType):
         if isinstance(value, tuple):
             return value
         try:
-            ends = [int(end, 16 if "x" in end.lower() else 10) for end in str(value).split("..")]
+            ends = [_integer(end) for end in str(value).split("..")]
         except ValueError:
             ends = []
         if len(ends) != 2 and not (self.single and len(ends) == 1):
@@ -80,6 +112,14 @@ def stacked(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda command: functools.reduce(lambda f, option: option(f), options[::-1], command)
 
 
+timeout_option = click.option(
+    "--timeout",
+    type=Positive(),
+    metavar="SECONDS",
+    help="Give up on a pipe or program that is silent for this long.",
+)
+
+
 def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the flags that say how to read input, and pass them as one `reading: InputOptions`."""
 
@@ -87,9 +127,7 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option(
             "--format", type=click.Choice(FORMATS), default="auto", help="How the input is written."
         ),
-        click.option(
-            "--bits", type=click.IntRange(1, 64), metavar="N", help="Each value holds N bits."
-        ),
+        click.option("--bits", type=Bounded(1, 64), help="Each value holds N bits."),
         click.option("--range", type=Span(), help="Values are uniform from LO to HI inclusive."),
         click.option(
             "--endian",
@@ -104,12 +142,7 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
             help="Which bit of a byte comes first in 0/1 text.",
         ),
         click.option("--column", metavar="NAME|N", help="The CSV or TSV column, counted from 1."),
-        click.option(
-            "--timeout",
-            type=Positive(),
-            metavar="SECONDS",
-            help="Give up on a pipe or program that is silent for this long.",
-        ),
+        timeout_option,
     )
     @functools.wraps(command)
     def gathered(**arguments: Any) -> Any:

@@ -10,7 +10,6 @@ import click
 from luckrng.cli.report_paths import refuse_clashes, words_of
 from luckrng.cli.writing import (
     UndeliveredError,
-    discard_stdout,
     explain,
     remove_stale,
     write_report,
@@ -20,8 +19,6 @@ from luckrng.files import check_writable
 
 if TYPE_CHECKING:
     from luckrng.report.html.page import Page
-
-__all__ = ["discard_stdout", "html_option", "json_option", "junit_option", "publish"]
 
 ARGUMENTS = "luckrng.arguments"
 """The key of the command line in a click context's `meta`."""

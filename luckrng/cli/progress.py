@@ -1,17 +1,14 @@
 """Progress on stderr."""
 
 import math
-import sys
-import threading
 import time
 
-from luckrng.cli.writing import write_stderr
+from luckrng.cli.status import REDRAW_SECONDS, StatusLine
 from luckrng.engine.run import Run
 from luckrng.report.text import printable, size_text
 from luckrng.result import Result
 from luckrng.runs.onlooker import Onlooker
 
-_REDRAW_SECONDS = 0.2
 _FIRST_MILESTONE = 1 << 20
 
 
@@ -20,10 +17,8 @@ class Progress(Onlooker):
 
     def __init__(self, *, endless: bool = False) -> None:
         self._endless = endless
-        self._on_terminal = sys.stderr is not None and sys.stderr.isatty()
-        self._lock = threading.RLock()
-        self._began = self._drawn = time.monotonic()
-        self._showing = False
+        self._line = StatusLine()
+        self._began = time.monotonic()
         self._milestones: dict[str, int] = {}
         self._jobs = ""
 
@@ -45,19 +40,13 @@ class Progress(Onlooker):
     def ended(self, jobs: int, of: int) -> None:
         if of > 1:
             self._jobs = f"{jobs:,} of {of:,} done. "
-            if time.monotonic() - self._drawn > 5 * _REDRAW_SECONDS:
-                self._redraw(self._jobs)
+            self._line.draw(self._jobs, 5 * REDRAW_SECONDS)
 
     def say(self, message: str) -> None:
-        with self._lock:
-            self.clear()
-            write_stderr(printable(message) + "\n")
+        self._line.log(printable(message))
 
     def clear(self) -> None:
-        with self._lock:
-            if self._showing:
-                write_stderr("\r\x1b[K")
-                self._showing = False
+        self._line.clear()
 
     def _passes_milestone(self, name: str, count: int) -> bool:
         if not self._endless or count < self._milestones.get(name, _FIRST_MILESTONE):
@@ -70,15 +59,8 @@ class Progress(Onlooker):
         self.say(f"{name}: normal after {size_text(count)} (z_L {z_l or 0:.2f}, {seconds:,.0f} s)")
 
     def _draw(self, name: str, count: int, budget: float) -> None:
-        if self._on_terminal and time.monotonic() - self._drawn > _REDRAW_SECONDS:
-            of = f" of {size_text(int(budget))}" if budget < math.inf else ""
-            self._redraw(f"{self._jobs}{printable(name)[-32:]}: {size_text(count)}{of}")
-
-    def _redraw(self, line: str) -> None:
-        if self._on_terminal:
-            with self._lock:
-                write_stderr(f"\r\x1b[K{line}")
-                self._drawn, self._showing = time.monotonic(), True
+        of = f" of {size_text(int(budget))}" if budget < math.inf else ""
+        self._line.draw(f"{self._jobs}{printable(name)[-32:]}: {size_text(count)}{of}")
 
 
 def _milestone_after(count: int) -> int:

@@ -4,20 +4,15 @@ from typing import Any
 
 import click
 
-from luckrng.cli.options import Positive, Quantity, Span
-from luckrng.cli.verdicts import (
-    interruptible,
-    report_options,
-    report_verdicts,
-    require_input,
-    rule_options,
-)
-from luckrng.cli.writing import write_report
+from luckrng.cli.inputs import exec_option, files_argument, generator_option, named_specs
+from luckrng.cli.options import Quantity, Span, timeout_option
+from luckrng.cli.verdicts import interruptible, report_options, report_verdicts, rule_options
 from luckrng.errors import LuckError
 
 
 @click.command("samples", short_help="Give a verdict on shuffles, or draws without replacement.")
-@click.argument("files", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False))
+@files_argument
+@exec_option("Run a program that prints samples, without a shell; repeatable.")
 @click.option(
     "--population",
     type=Quantity(),
@@ -36,7 +31,10 @@ from luckrng.errors import LuckError
     help="Ignore or test the order within a draw.  [default: ignore it if the draws are sorted]",
 )
 @click.option(
-    "--columns", type=Span(single=True), metavar="A..B", help="The items' columns, counted from 1."
+    "--columns",
+    type=Span(single=True),
+    metavar="LO..HI",
+    help="The items' columns, counted from 1.",
 )
 @click.option(
     "--method",
@@ -48,21 +46,14 @@ from luckrng.errors import LuckError
     type=click.Choice(["discard", "floor"]),
     help="How the method gets an integer in a range.  [default: discard]",
 )
-@click.option(
-    "-g",
-    "--generator",
-    "generators",
-    multiple=True,
-    metavar="NAME",
-    help="The method's generator; repeatable. See `luckrng list`.  [default: PCG64]",
-)
+@generator_option("The method's generator; repeatable. See `luckrng list`.  [default: PCG64]")
 @click.option(
     "--seed",
     type=Span(single=True),
     default="1",
     metavar="N|LO..HI",
     show_default=True,
-    help="The generators' seed, or several to combine by luck.",
+    help="The seed for -g, and for {seed} in --exec. With -g, a range is combined by luck.",
 )
 @click.option(
     "--trials",
@@ -76,15 +67,11 @@ from luckrng.errors import LuckError
     help="The sequential test follows the S most frequent samples.  [default: a tenth of all]",
 )
 @rule_options
-@click.option(
-    "--timeout",
-    type=Positive(),
-    metavar="SECONDS",
-    help="Give up on a pipe that is silent for this long.",
-)
+@timeout_option
 @report_options
 def command(
     files: tuple[str, ...],
+    programs: tuple[str, ...],
     population: int | None,
     span: tuple[int, int] | None,
     size: int | None,
@@ -113,29 +100,26 @@ def command(
       luckrng samples --method random-indices -g randu --population 30 --size 3
     """
     built_in = bool(method or integers or generators)
-    if files and built_in and not generators:
+    if (files or programs) and built_in and not generators:
         raise LuckError(
-            "--method and --integers make samples of their own. Leave out them or FILE."
+            "--method and --integers make samples of their own. "
+            f"Leave out them or {'FILE' if files else '--exec'}."
         )
-    if not (files or built_in):
-        require_input()
-        files = ("-",)
+    specs = named_specs(files, (), programs) if files or programs or not built_in else []
     with interruptible() as interrupted:
         from luckrng.luck.verdict import Rule
-        from luckrng.report.samples import show_details
-        from luckrng.report.text import rendered
-        from luckrng.sources.base import FileSpec
+        from luckrng.report.samples import details_of
+        from luckrng.runs.seeding import seeded, takes_seed
         from luckrng.studies.samples.api import Method, Plan, run_samples
         from luckrng.studies.samples.inference import Claim
 
-        sources: list[FileSpec | Method] = [FileSpec(path) for path in files]
+        if seed[0] < seed[1] and any(map(takes_seed, specs)):
+            raise LuckError("A range of seeds is for -g only. With --exec, give one --seed.")
+        sources: list[Any] = [seeded(spec, seed[0]) for spec in specs]
         if built_in:
             seeds = range(seed[0], seed[1] + 1)
             sources += [Method.chosen(g, method, integers, seeds) for g in generators or [None]]
         rule = Rule.chosen(limit, alpha).split(len(sources))
         plan = Plan(Claim(population, span, size, sets), rule, columns, trials, top, timeout)
         results = [run_samples(source, plan, interrupted) for source in sources]
-        status = report_verdicts(results, **reports)
-        if "-" not in reports.values():
-            write_report("-", rendered(show_details(results)))
-        return status
+        return report_verdicts(results, details=list(details_of(results)), **reports)

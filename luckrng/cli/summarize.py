@@ -1,9 +1,8 @@
 """`luckrng summarize`: dieharder's p-values as one z_L for each generator."""
 
-import sys
-
 import click
 
+from luckrng.cli.inputs import require_input
 from luckrng.cli.output import json_option, publish
 from luckrng.result import EXIT_INSUFFICIENT
 
@@ -21,8 +20,8 @@ def command(logs: tuple[str, ...], json_path: str | None) -> int:
     Example:
       echo 0.31 0.72 0.004 0.55 | luckrng summarize
     """
-    if not logs and (sys.stdin is None or sys.stdin.isatty()):
-        raise click.UsageError("Name a log, or pipe one in: dieharder -a | luckrng summarize")
+    if not logs:
+        require_input("Name a log, or pipe one in", "dieharder -a | luckrng summarize")
 
     from luckrng.report.summarize import summary_report
     from luckrng.studies.summarize import summarize

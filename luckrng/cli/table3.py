@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from luckrng.cli.inputs import seed_option
 from luckrng.cli.output import html_option, json_option, publish
 from luckrng.cli.verdicts import interruptible
 from luckrng.result import EXIT_INTERRUPTED
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @click.command("table3", short_help="Rerun Table 3 of MacEvoy's paper, and compare.")
-@click.option("--seed", type=int, default=1, metavar="N", help="The seed.  [default: 1]")
+@seed_option()
 @json_option
 @html_option
 def command(seed: int, json_path: str | None, html_path: str | None) -> int:

@@ -1,39 +1,31 @@
 """`luckrng test`."""
 
 import math
-import os
-import shlex
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from luckrng.checks.batteries import BATTERIES
-from luckrng.cli.options import Quantity, Span, input_options
+from luckrng.cli.inputs import exec_option, files_argument, generator_option, named_specs
+from luckrng.cli.options import Bounded, Quantity, Span, input_options
 from luckrng.cli.verdicts import (
+    battery_option,
     interruptible,
     report_options,
     report_verdicts,
-    require_input,
     rule_options,
+    threads_option,
 )
 from luckrng.errors import LuckError
 
 if TYPE_CHECKING:
-    from luckrng.sources.base import InputOptions, Spec
+    from luckrng.sources.base import InputOptions
 
 _SETTINGS = ("battery", "score", "trials", "max_bytes", "limit", "alpha", "threads")
 
 
 @click.command("test", short_help="Give a verdict on a file, a pipe, a program or a generator.")
-@click.argument("files", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False))
-@click.option(
-    "-g",
-    "--generator",
-    "generators",
-    multiple=True,
-    metavar="NAME",
-    help="A built-in generator; repeatable. See `luckrng list`.",
-)
+@files_argument
+@generator_option()
 @click.option(
     "--seed",
     "seeds",
@@ -43,19 +35,8 @@ _SETTINGS = ("battery", "score", "trials", "max_bytes", "limit", "alpha", "threa
     metavar="N|LO..HI",
     help="The seed for -g, and for {seed} in --exec. A range gives a row for each.",
 )
-@click.option(
-    "--exec",
-    "programs",
-    multiple=True,
-    metavar="COMMAND",
-    help="Run a generator program, without a shell; repeatable.",
-)
-@click.option(
-    "--battery",
-    type=click.Choice(list(BATTERIES)),
-    help="Which checks to run. statistical accepts a linear generator such as the "
-    "Mersenne Twister.  [default: standard]",
-)
+@exec_option()
+@battery_option
 @click.option(
     "--score",
     type=click.Choice(["exact", "gap"]),
@@ -75,12 +56,7 @@ _SETTINGS = ("battery", "score", "trials", "max_bytes", "limit", "alpha", "threa
 )
 @rule_options
 @input_options
-@click.option(
-    "--threads",
-    type=click.IntRange(1, 1024),
-    metavar="N",
-    help="Never changes a result.  [default: the cores, up to 8]",
-)
+@threads_option
 @click.option(
     "--checkpoint",
     type=click.Path(readable=False),
@@ -88,9 +64,8 @@ _SETTINGS = ("battery", "score", "trials", "max_bytes", "limit", "alpha", "threa
 )
 @click.option(
     "--shards",
-    type=click.IntRange(min=1),
+    type=Bounded(1, 1_000_000),
     default=1,
-    metavar="N",
     help="Split each source into N parts or seeds, test them at once and merge their counts.",
 )
 @click.option(
@@ -125,14 +100,14 @@ def command(
 
     \b
     Examples:
-      luckrng test --max-bytes 10M < /dev/urandom
+      luckrng test --max-bytes 1M < /dev/urandom
       luckrng test -g randu -g mt19937
-      luckrng test -g PCG64 --seed 1..4 --max-bytes 10M
+      luckrng test -g PCG64 --seed 1..4 --max-bytes 1M
     """
     chosen = {name: reports.pop(name) for name in _SETTINGS}
-    specs = _specs(files, generators, programs)
-    if checkpoint is not None:
-        _check_apart(checkpoint, [path for name, path in reports.items() if name.endswith("_path")])
+    specs = named_specs(files, generators, programs)
+    if checkpoint == "":
+        raise LuckError("--checkpoint is empty. Name a file to keep it in.")
     with interruptible() as interrupted:
         from luckrng.cli.progress import Progress
         from luckrng.engine.run import run_test
@@ -154,28 +129,3 @@ def command(
         finally:
             progress.clear()
         return report_verdicts(results, **reports)
-
-
-def _specs(
-    files: tuple[str, ...], generators: tuple[str, ...], programs: tuple[str, ...]
-) -> list["Spec"]:
-    from luckrng.sources.base import FileSpec, GeneratorSpec, ProgramSpec
-
-    if not (files or generators or programs):
-        require_input()
-        files = ("-",)
-    specs: list[Spec] = [FileSpec(path) for path in files]
-    specs += [GeneratorSpec(name) for name in generators]
-    for program in programs:
-        try:
-            specs.append(ProgramSpec(tuple(shlex.split(program))))
-        except ValueError as error:
-            raise LuckError(f"--exec {program!r}: {error}. Check its quotes.") from error
-    return specs
-
-
-def _check_apart(checkpoint: str, report_paths: list[str | None]) -> None:
-    if not checkpoint:
-        raise LuckError("--checkpoint is empty. Name a file to keep it in.")
-    if os.path.realpath(checkpoint) in (os.path.realpath(path) for path in report_paths if path):
-        raise LuckError(f"{checkpoint} cannot be both the checkpoint and a report. Rename one.")

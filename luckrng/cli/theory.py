@@ -61,8 +61,8 @@ def lcg(
       luckrng theory lcg randu
       luckrng theory lcg --a 69069 --c 1 --m 2^32
     """
+    from luckrng import theory
     from luckrng.report.theory import show_lcg
-    from luckrng.studies import theory
 
     if name is not None and (a, c, m) == (None, None, None):
         result = theory.built_in_lcg(name, seed)
@@ -74,7 +74,7 @@ def lcg(
     return 0
 
 
-@command.command()
+@command.command(short_help="The share of samples that a generator can produce.")
 @click.option("--bits", type=Whole(), required=True, help="The bits of state, or of seed if fewer.")
 @click.option("--n", type=Whole(), required=True, help="The number of items.")
 @click.option("--k", type=Whole(), help="The size of a sample. Without it, all are permuted.")
@@ -87,15 +87,15 @@ def reach(bits: int, n: int, k: int | None, json_path: str | None) -> int:
       luckrng theory reach --bits 32 --n 50 --k 10
       luckrng theory reach --bits 64 --n 52
     """
+    from luckrng import theory
     from luckrng.report.theory import show_reach
-    from luckrng.studies import theory
 
     result = theory.reach(bits, n, k)
     publish([result], show_reach(result), json_path)
     return 0
 
 
-@command.command("floor-bias")
+@command.command("floor-bias", short_help="The worst ratio of probabilities for floor(m u).")
 @click.option("--m", type=Whole(), required=True, help="The number of possible results.")
 @click.option("--bits", type=Whole(), default=32, show_default=True, help="The bits that u has.")
 @json_option
@@ -106,8 +106,8 @@ def floor_bias(m: int, bits: int, json_path: str | None) -> int:
     Example:
       luckrng theory floor-bias --m 1717986918 --bits 32
     """
+    from luckrng import theory
     from luckrng.report.theory import show_floor_bias
-    from luckrng.studies import theory
 
     result = theory.floor_bias(m, bits)
     publish([result], show_floor_bias(result), json_path)

@@ -2,21 +2,21 @@
 
 import contextlib
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from luckrng.cli.options import Positive, stacked
+from luckrng.checks.batteries import BATTERIES
+from luckrng.cli.options import Bounded, Positive, stacked
 from luckrng.cli.output import html_option, json_option, junit_option, publish
 from luckrng.cli.writing import complain
-from luckrng.errors import LuckError
 from luckrng.result import Result, exit_status
 
 if TYPE_CHECKING:
     from luckrng.report.html.page import Page
+    from luckrng.report.terminal import Detail
 
 rule_options = stacked(
     click.option("--limit", type=Positive(), help="Convict only beyond this |z_L|.  [default: 10]"),
@@ -33,6 +33,19 @@ report_options = stacked(
     junit_option,
     html_option,
     click.option("-v", "--verbose", is_flag=True, help="List every check with its z_L."),
+)
+
+battery_option = click.option(
+    "--battery",
+    type=click.Choice(list(BATTERIES)),
+    help="Which checks to run. statistical accepts a linear generator such as the "
+    "Mersenne Twister.  [default: standard]",
+)
+
+threads_option = click.option(
+    "--threads",
+    type=Bounded(1, 1024),
+    help="How much runs at once. It never changes a result.  [default: the cores, up to 8]",
 )
 
 
@@ -61,6 +74,7 @@ def report_verdicts(
     json_path: str | None,
     junit_path: str | None,
     html_path: str | None,
+    details: Sequence["Detail"] = (),
 ) -> int:
     """Print and write the results, and return the exit status."""
     from luckrng.report.terminal import show_results
@@ -68,23 +82,12 @@ def report_verdicts(
     def page() -> "Page":
         from luckrng.report.html.verdicts import verdicts_page
 
-        return verdicts_page(results)
+        return verdicts_page(results, details)
 
-    shown = show_results(results, verbose=verbose)
+    shown = show_results(results, details, verbose=verbose)
     try:
         publish(results, shown, json_path, junit_path=junit_path, html_path=html_path, page=page)
     finally:
         for message in dict.fromkeys(r.diagnosis for r in results if r.outcome == "error"):
             complain(str(message))
     return exit_status(results)
-
-
-def require_input() -> None:
-    """With nothing piped in, say how to start rather than wait for the keyboard."""
-    if sys.stdin is None or sys.stdin.isatty():
-        name = click.get_current_context().command_path
-        raise LuckError(
-            f"No input. Name a file, pipe data in, or choose a built-in generator:\n"
-            f"  {name} capture.bin\n  ./my-generator | {name}\n  {name} -g randu\n"
-            f"See {name} --help."
-        )

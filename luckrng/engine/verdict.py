@@ -28,7 +28,7 @@ def verdict(run: "Run", block: Block | None, stopped: Stopped, failure: LuckErro
         bytes=run.bytes,
         stopped=stopped,
         notes=list(run.notes),
-        input=_described(reading),
+        input=described_input(reading),
         settings=run.settings.summary(),
     )
     result = with_findings(result, run.battery)
@@ -116,7 +116,7 @@ def _with_capture_fault(result: Result, battery: Battery, block: Block) -> Resul
     )
 
 
-def _described(reading: Reading) -> dict[str, Any]:
+def described_input(reading: Reading) -> dict[str, Any]:
     described: dict[str, Any] = {"format": reading.format, "description": reading.description}
     modulus = reading.modulus
     whole_bits = modulus is not None and not modulus & (modulus - 1)

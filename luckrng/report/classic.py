@@ -50,13 +50,19 @@ def _test_row(title: str, test: Any) -> list[str]:
     statistic = "" if test.statistic is None else f"{test.statistic:.7g}"
     if test.p_value is None:
         return [title, statistic, "", "", test.note]
-    tiny = -math.inf < test.log10_p_value < -4
-    p_value = power_of_ten(test.log10_p_value) if tiny else f"{test.p_value:.4f}"
     details = [
         text.format(test.figures[key]) for key, text in _FIGURES.items() if key in test.figures
     ]
     details += [f"df = {test.df:,}"] if test.df else []
-    return [title, statistic, p_value, luck_text(test.luck, test.log10_tail), ", ".join(details)]
+    luck = luck_text(test.luck, test.log10_tail)
+    return [title, statistic, p_value_text(test), luck, ", ".join(details)]
+
+
+def p_value_text(test: Any) -> str:
+    if test.p_value is None:
+        return ""
+    tiny = -math.inf < test.log10_p_value < -4
+    return power_of_ten(test.log10_p_value) if tiny else f"{test.p_value:.4f}"
 
 
 def series_report(result: Any) -> list[RenderableType]:

@@ -1,6 +1,7 @@
 """Table 3 on the terminal: the published row, the paper's protocol, and the true range."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 from rich.console import RenderableType
 from rich.text import Text
@@ -8,6 +9,8 @@ from rich.text import Text
 from luckrng.report.text import outcome_text, table
 from luckrng.result import Result
 from luckrng.studies.table3 import CONTROLS, PROTOCOL_TRIALS, Published, Table3Row
+
+Drawn = TypeVar("Drawn")
 
 HEADINGS = ("Generator", "Published", "Protocol", "True range", "Found by")
 LEGEND = {
@@ -19,16 +22,7 @@ LEGEND = {
 
 
 def show_table3(rows: Sequence[Table3Row], seed: int) -> Iterator[RenderableType]:
-    cells: list[list[str | Text]] = [
-        [
-            row.source,
-            _cell(row.published),
-            _cell(row.protocol),
-            _cell(row.true_range),
-            row.true_range.check or "",
-        ]
-        for row in rows
-    ]
+    cells = [row_cells(row, _cell) for row in rows]
     # Counts bring their own margin, which lets the table fit 80 columns.
     drawn = table([f"{h:^17}" if h in LEGEND else h for h in HEADINGS], cells)
     drawn.padding = (0, 1, 0, 0)
@@ -39,6 +33,12 @@ def show_table3(rows: Sequence[Table3Row], seed: int) -> Iterator[RenderableType
     for finding in findings(rows, seed):
         yield Text()
         yield Text(finding)
+
+
+def row_cells(row: Table3Row, cell: Callable[[Published | Result], Drawn]) -> list[str | Drawn]:
+    """A generator's row, under HEADINGS."""
+    results: list[Published | Result] = [row.published, row.protocol, row.true_range]
+    return [row.source, *map(cell, results), row.true_range.check or ""]
 
 
 def findings(rows: Sequence[Table3Row], seed: int) -> list[str]:

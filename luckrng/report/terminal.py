@@ -1,6 +1,7 @@
 """Verdicts on the terminal: a row for each source, then what was read and found."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from rich.console import RenderableType
 from rich.padding import Padding
@@ -20,10 +21,23 @@ STOPS = {
 }
 HEADINGS = ("Generator", "Trials", "Outcome", "Normal luck", "z_L", "Found by")
 CHECK_HEADINGS = ("Check", "z_L", "Outcome", "Most extreme statistic")
+NUMERIC = ("Trials", "z_L", "Statistic")
 _MOST_TOLD_IN_FULL = 8
 
 
-def show_results(results: Sequence[Result], *, verbose: bool = False) -> Iterator[RenderableType]:
+@dataclass(frozen=True)
+class Detail:
+    """A further table about one source, which follows all the verdicts."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+
+
+def show_results(
+    results: Sequence[Result], details: Sequence[Detail] = (), *, verbose: bool = False
+) -> Iterator[RenderableType]:
     yield _table(HEADINGS, map(result_cells, results))
     # In a long sweep the rows say all that there is to say of the sources that passed.
     brief = len(results) > _MOST_TOLD_IN_FULL and not verbose
@@ -38,6 +52,11 @@ def show_results(results: Sequence[Result], *, verbose: bool = False) -> Iterato
         if verbose and result.checks:
             checks = _table(CHECK_HEADINGS, map(check_cells, result.checks))
             yield Padding(checks, (1, 0, 0, 2), expand=False)
+    for detail in details:
+        yield Text()
+        yield Text(printable(detail.title), "bold")
+        yield _table(detail.headings, detail.rows)
+        yield from map(Text, detail.notes)
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
@@ -45,7 +64,7 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
         [outcome_text(c) if h == "Outcome" else c for h, c in zip(headings, row, strict=True)]
         for row in rows
     ]
-    return table(headings, styled, numeric=("Trials", "z_L"))
+    return table(headings, styled, numeric=NUMERIC)
 
 
 def paragraphs(result: Result) -> list[str]:

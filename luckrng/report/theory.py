@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from luckrng.report.text import table
-from luckrng.studies.theory import FloorBias, Lcg, Reach, Spectrum
+from luckrng.theory.congruential import Lcg, Spectrum
+from luckrng.theory.counting import FloorBias, Reach
 
 
 def show_lcg(result: Lcg) -> Iterator[RenderableType]:

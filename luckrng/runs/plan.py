@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from luckrng.blocks import TRIAL_BYTES
 from luckrng.engine.settings import LEAST_BYTES, Settings
 from luckrng.errors import LuckError
+from luckrng.runs.seeding import SEED_MARK, seeded, takes_seed
 from luckrng.sources.base import FileSpec, GeneratorSpec, InputOptions, ProgramSpec, Spec
 from luckrng.sources.opening import source_name
 
-SEED_MARK = "{seed}"
 MOST_JOBS = 1_000_000
 MOST_ENDLESS_JOBS = 64
 
@@ -66,15 +66,15 @@ def make_plan(
 ) -> Plan:
     """A row for each file, and for each seed of a generator or of a program that takes one."""
     width = seeds[1] - seeds[0] + 1
-    count = sum(width if _takes_seed(spec) else 1 for spec in specs)
+    count = sum(width if takes_seed(spec) else 1 for spec in specs)
     _check_sources(specs, width, count * shards)
     settings = replace(settings, rule=settings.rule.split(count))
     plan = Plan([], [], shards, reading, settings)
     for spec in specs:
-        for seed in range(seeds[0], seeds[1] + 1) if _takes_seed(spec) else seeds[:1]:
+        for seed in range(seeds[0], seeds[1] + 1) if takes_seed(spec) else seeds[:1]:
             plan.rows.append(name := _name(spec, seed, with_seed=width > 1))
             if shards == 1:
-                plan.jobs.append(Job(name, _seeded(spec, seed), reading, settings))
+                plan.jobs.append(Job(name, seeded(spec, seed), reading, settings))
             else:
                 # Each row's shards step over the seeds of the other rows.
                 plan.jobs.extend(_shards(plan, spec, range(seed, seed + shards * width, width)))
@@ -99,11 +99,11 @@ def _shards(plan: Plan, spec: Spec, seeds: range) -> Iterator[Job]:
     budgets = _split_budget(plan.settings.budget(finite=is_file), plan.shards, is_file)
     for index, (seed, budget) in enumerate(zip(seeds, budgets, strict=True)):
         name = _name(spec, seed, with_seed=True)
-        if not _takes_seed(spec):
+        if not takes_seed(spec):
             name += f" {'part' if is_file else 'run'} {index + 1}"
         settings = replace(plan.settings, rule=rule, max_bytes=budget)
         part = (index, plan.shards) if is_file else None
-        yield Job(name, _seeded(spec, seed), plan.reading, settings, part, sharded=True)
+        yield Job(name, seeded(spec, seed), plan.reading, settings, part, sharded=True)
 
 
 def _split_budget(budget: float, shards: int, is_file: bool) -> Sequence[float | None]:
@@ -122,21 +122,9 @@ def _split_budget(budget: float, shards: int, is_file: bool) -> Sequence[float |
     return [end - start for start, end in zip(starts, [*starts[1:], int(budget)], strict=True)]
 
 
-def _takes_seed(spec: Spec) -> bool:
-    if isinstance(spec, ProgramSpec):
-        return any(SEED_MARK in word for word in spec.argv)
-    return isinstance(spec, GeneratorSpec)
-
-
-def _seeded(spec: Spec, seed: int) -> Spec:
-    if isinstance(spec, ProgramSpec):
-        return ProgramSpec(tuple(word.replace(SEED_MARK, str(seed)) for word in spec.argv))
-    return replace(spec, seed=seed) if isinstance(spec, GeneratorSpec) else spec
-
-
 def _name(spec: Spec, seed: int, *, with_seed: bool) -> str:
     if not isinstance(spec, GeneratorSpec):
-        return source_name(_seeded(spec, seed))
+        return source_name(seeded(spec, seed))
     from luckrng.prngs import find
 
     return find(spec.name).name + f" seed {seed}" * with_seed
@@ -157,7 +145,7 @@ def _check_sources(specs: Sequence[Spec], seeds: int, jobs: int) -> None:
     if specs.count(FileSpec("-")) > 1:
         raise LuckError("Standard input can be read only once. Name - once.")
     has_program = any(isinstance(spec, ProgramSpec) for spec in specs)
-    if seeds > 1 and has_program and not any(map(_takes_seed, specs)):
+    if seeds > 1 and has_program and not any(map(takes_seed, specs)):
         raise LuckError(
             f"--seed gives a range, but --exec has no place for it. Write {SEED_MARK} there, "
             f"as in --exec './gen {SEED_MARK}'."

@@ -154,3 +154,13 @@ def test_classic_shows_the_terminal_s_rows_and_its_plots(command, opened, tmp_pa
     rows = [row.split() for row in tab.locator("tbody tr").all_text_contents()]
     assert len(rows) >= 10
     assert all(row in map(str.split, out.splitlines()) for row in rows)
+
+
+@pytest.mark.parametrize(("seed", "title"), [("1", "by textbook tests"), ("1..3", "by seed")])
+def test_samples_shows_the_terminal_s_further_table(command, opened, seed, title):
+    line = ["samples", "--method", "pikk", "--population", 4, "--trials", 2000, "--seed", seed]
+    _, out, _ = command(*line, "--html", "page.html")
+    card = opened().locator("section", has_text=title)
+    rows = [row.split() for row in card.locator("tbody tr").all_text_contents()]
+    assert len(rows) >= 2
+    assert all(row in map(str.split, out.splitlines()) for row in rows)

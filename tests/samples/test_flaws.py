@@ -8,7 +8,7 @@ import pytest
 import samplers
 
 from luckrng import LuckError
-from luckrng.studies.samples import samples
+from luckrng.studies.samples.api import samples
 from luckrng.studies.samples.mechanisms import swap_with_any_table
 
 CARDS = [rank + suit for suit in "SHDC" for rank in "A23456789TJQK"]

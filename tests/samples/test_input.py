@@ -13,7 +13,7 @@ import samplers
 from support import luckrng_json, strict_json
 
 from luckrng import LuckError
-from luckrng.studies.samples import samples
+from luckrng.studies.samples.api import samples
 
 RNG = random.Random(1)
 DECKS = [samplers.fisher_yates(RNG, 40) for _ in range(100)]

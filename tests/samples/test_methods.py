@@ -12,7 +12,8 @@ from scipy import stats
 from luckrng import LuckError
 from luckrng.prngs import find
 from luckrng.sources.base import GeneratorSpec
-from luckrng.studies.samples import kernels, samples
+from luckrng.studies.samples import kernels
+from luckrng.studies.samples.api import samples
 from luckrng.studies.samples.design import Block, Design
 from luckrng.studies.samples.methods import METHODS, MethodFeed
 from luckrng.studies.samples.pairs import Pairs

@@ -11,7 +11,8 @@ from scipy import special, stats
 
 from luckrng.luck import evidence
 from luckrng.luck.verdict import Rule
-from luckrng.studies.samples import laws, samples, whole
+from luckrng.studies.samples import laws, whole
+from luckrng.studies.samples.api import samples
 from luckrng.studies.samples.battery import Battery, tallies_for
 from luckrng.studies.samples.design import Block, Design
 from luckrng.studies.samples.inference import items_to_infer

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from luckrng.studies.seeds import seeds
+from luckrng.studies.seeds.api import seeds
 from luckrng.studies.seeds.plan import Plan
 from luckrng.studies.seeds.residuals import Residual
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from luckrng.studies.seeds import seeds
+from luckrng.studies.seeds.api import seeds
 
 QUICK = {"seeds": (1, 64), "outputs": 256, "battery": "max64"}
 LONG = 129 * 256

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from luckrng import LuckError
-from luckrng.studies.seeds import seeds
+from luckrng.studies.seeds.api import seeds
 
 QUICK = {"seeds": (1, 40), "outputs": 64, "battery": "max64", "seed_bits": 34}
 

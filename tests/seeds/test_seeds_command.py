@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from support import LUCKRNG, strict_json
 
-from luckrng.studies.seeds import seeds
+from luckrng.studies.seeds.api import seeds
 
 FEW = ("--seeds", "1..6", "--seed-bits", "3", "--battery", "max64")
 

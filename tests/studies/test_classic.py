@@ -10,8 +10,8 @@ from scipy import stats
 from support import luckrng_json, strict_json
 
 from luckrng.errors import LuckError
-from luckrng.studies.classic import classic
-from luckrng.studies.classic_tests import count_range, gap_lengths
+from luckrng.studies.classic.api import classic
+from luckrng.studies.classic.textbook import count_range, gap_lengths
 
 
 @pytest.fixture

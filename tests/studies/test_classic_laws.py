@@ -5,7 +5,7 @@ import math
 import pytest
 from scipy import stats
 
-from luckrng.studies.classic_laws import (
+from luckrng.studies.classic.laws import (
     anderson_darling_tails,
     kolmogorov_tails,
     normal_range_tails,

@@ -8,8 +8,8 @@ from scipy import signal, stats
 from support import strict_json
 
 from luckrng.errors import LuckError
-from luckrng.studies import series as module
-from luckrng.studies.series import series
+from luckrng.studies.classic import series as module
+from luckrng.studies.classic.series import series
 
 N = 400_000
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from luckrng.report.html.drawing import COLOURS, Chart, chart
 from luckrng.report.html.page import Cell, Page, Section, Table
-from luckrng.report.table3 import HEADINGS, LEGEND, findings
+from luckrng.report.table3 import HEADINGS, LEGEND, findings, row_cells
 from luckrng.result import Result
 from luckrng.studies.table3 import Published, Table3Row
 
@@ -19,16 +19,7 @@ def table3_page(rows: Sequence[Table3Row], seed: int) -> Page:
         _trials_chart("Trials under the paper's protocol", rows, lambda row: row.protocol),
         _trials_chart("Trials at the true range", rows, lambda row: row.true_range),
     ]
-    cells: list[list[str | Cell]] = [
-        [
-            row.source,
-            _cell(row.published),
-            _cell(row.protocol),
-            _cell(row.true_range),
-            row.true_range.check or "",
-        ]
-        for row in rows
-    ]
+    cells = [row_cells(row, _cell) for row in rows]
     causes = [
         [row.source, row.true_range.check or "", row.true_range.diagnosis or ""]
         for row in rows

@@ -10,6 +10,8 @@ from luckrng.report.html.page import Cell, Page, Section, Table
 from luckrng.report.terminal import (
     CHECK_HEADINGS,
     HEADINGS,
+    NUMERIC,
+    Detail,
     bound_text,
     check_cells,
     reading_text,
@@ -23,14 +25,23 @@ MOST_IN_DETAIL = 12
 _NO_PROOF = "That is no proof that the source is random, and no claim that it is secure."
 
 
-def verdicts_page(results: Sequence[Result]) -> Page:
+def verdicts_page(results: Sequence[Result], details: Sequence[Detail] = ()) -> Page:
     piped = any(result.source == "stdin" for result in results)
+    further = list(map(_detail, details))
     if len(results) == 1:
-        return Page([_section(results[0])], piped)
+        return Page([_section(results[0]), *further], piped)
     ranked = sorted(range(len(results)), key=lambda index: _rank(results[index]))
     anchors = {index: f"source-{index + 1}" for index in ranked[:MOST_IN_DETAIL]}
-    details = [_section(results[index], anchor) for index, anchor in anchors.items()]
-    return Page([_overview(results, anchors), *details], piped)
+    cards = [_section(results[index], anchor) for index, anchor in anchors.items()]
+    return Page([_overview(results, anchors), *cards, *further], piped)
+
+
+def _detail(detail: Detail) -> Section:
+    rows = [
+        [Cell("", c) if h == "Outcome" else c for h, c in zip(detail.headings, row, strict=True)]
+        for row in detail.rows
+    ]
+    return Section(detail.title, table=Table(detail.headings, rows, NUMERIC), notes=detail.notes)
 
 
 def _standing(result: Result) -> str:

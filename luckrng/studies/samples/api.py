@@ -14,6 +14,7 @@ from luckrng.luck.verdict import Rule
 from luckrng.sources.base import FileSpec, GeneratorSpec, Halted, ProgramSpec, never
 from luckrng.sources.lines import read_lines
 from luckrng.sources.opening import source_name
+from luckrng.studies.keywords import ends, require_numbers, seconds, unless_error, whole
 from luckrng.studies.samples.design import Design
 from luckrng.studies.samples.feed import Feed
 from luckrng.studies.samples.inference import Claim
@@ -98,17 +99,16 @@ def samples(
     seed or several. The other options are the command's flags; `range` and `columns` are (first,
     last), and `sets=False` is --ordered. Raises LuckError where the command exits 2.
     """
-    claim = Claim(population, range, size, sets)
-    plan = Plan(claim, Rule.chosen(limit, alpha), columns, trials, top, timeout)
+    require_numbers(trials=trials, limit=limit, alpha=alpha)
+    claim = Claim(whole("population", population), ends("range", range), whole("size", size), sets)
+    rule, columns = Rule.chosen(limit, alpha), ends("columns", columns)
+    plan = Plan(claim, rule, columns, trials, whole("top", top), seconds(timeout))
     if (source is None) != bool(method or generator or integers):
         raise LuckError("Give either samples to test, or a built-in method or generator.")
     if source is None:
         seeds = seed if isinstance(seed, Sequence) else [operator.index(seed)]
         source = Method.chosen(generator, method, integers, seeds)
-    result = run_samples(source, plan)
-    if result.outcome == "error":
-        raise LuckError(result.diagnosis)
-    return result
+    return unless_error(run_samples(source, plan))
 
 
 def run_samples(source: Any, plan: Plan, interrupted: Halted = never) -> SamplesResult:

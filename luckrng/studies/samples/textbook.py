@@ -15,7 +15,7 @@ from luckrng.studies.samples.design import Block, Design
 from luckrng.studies.samples.whole import Outcomes, countable
 
 if TYPE_CHECKING:
-    from luckrng.studies.classic_tests import ClassicTest
+    from luckrng.studies.classic.textbook import ClassicTest
 
 ERROR_RATE = 0.05
 """Wald's alpha and beta."""
@@ -79,7 +79,10 @@ class Textbook:
         )
 
     def tests(self) -> "dict[str, ClassicTest | SequentialTest]":
-        from luckrng.studies.classic_tests import chi_squared, count_range  # SciPy is slow to load
+        from luckrng.studies.classic.textbook import (  # SciPy is slow to load
+            chi_squared,
+            count_range,
+        )
 
         counts = self._outcomes.counts
         return {

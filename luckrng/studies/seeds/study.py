@@ -6,7 +6,7 @@ from typing import Any
 
 from luckrng.blocks import TRIAL_BYTES
 from luckrng.engine.settings import LEAST_BYTES, Settings
-from luckrng.engine.verdict import with_radius
+from luckrng.engine.verdict import described_input, with_radius
 from luckrng.errors import LuckError
 from luckrng.luck.accumulator import Radius
 from luckrng.result import Result
@@ -178,13 +178,8 @@ class _Study:
     def _input(self) -> dict[str, Any]:
         if self.reading is None:
             return {}
-        modulus, low = self.reading.modulus, self.reading.low
-        return {
-            "format": self.reading.format,
-            "description": self.reading.description.removesuffix(f" from seed {self.plan.low}"),
-            "bits": modulus.bit_length() - 1 if modulus and modulus.bit_count() == 1 else None,
-            "range": [low, low + modulus - 1] if modulus else None,
-        }
+        description = self.reading.description.removesuffix(f" from seed {self.plan.low}")
+        return described_input(self.reading) | {"description": description}
 
     def _settings(self) -> dict[str, Any]:
         plan = self.plan

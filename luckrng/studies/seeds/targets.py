@@ -1,14 +1,13 @@
 """The built-in generators and programs that the command tests, each with its plan."""
 
-import shlex
+from functools import partial
 
 from luckrng.errors import LuckError
 from luckrng.prngs import find
-from luckrng.sources.base import GeneratorSpec, ProgramSpec
+from luckrng.runs.seeding import SEED_MARK, program_spec, seeded, takes_seed
+from luckrng.sources.base import GeneratorSpec
 from luckrng.studies.seeds.plan import DEFAULT_PROGRAM_SEEDS, Plan
 from luckrng.studies.seeds.reader import Seeded
-
-PLACEHOLDER = "{seed}"
 
 Span = tuple[int, int] | None
 
@@ -27,17 +26,11 @@ def built_in(name: str, span: Span, bits: int | None, outputs: int | None) -> tu
 def program(
     command: str, span: Span, bits: int | None, outputs: int | None, workers: int
 ) -> tuple[Seeded, Plan]:
-    try:
-        words = shlex.split(command)
-    except ValueError as error:
-        raise LuckError(f"--exec {command!r}: {error}. Check its quotes.") from error
-    if not any(PLACEHOLDER in word for word in words):
+    spec = program_spec(command)
+    if not takes_seed(spec):
         raise LuckError(
-            f"--exec {command!r} has no {PLACEHOLDER}, so every seed would run the same command. "
-            f"Put it where the seed goes: --exec './gen {PLACEHOLDER}'."
+            f"--exec {command!r} has no {SEED_MARK}, so every seed would run the same command. "
+            f"Put it where the seed goes: --exec './gen {SEED_MARK}'."
         )
-
-    def start(seed: int) -> ProgramSpec:
-        return ProgramSpec(tuple(word.replace(PLACEHOLDER, str(seed)) for word in words))
-
-    return Seeded(command, start, workers), Plan.chosen(span, bits, outputs, DEFAULT_PROGRAM_SEEDS)
+    plan = Plan.chosen(span, bits, outputs, DEFAULT_PROGRAM_SEEDS)
+    return Seeded(command, partial(seeded, spec), workers), plan

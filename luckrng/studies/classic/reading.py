@@ -1,6 +1,7 @@
 """Reading a source into memory, for the textbook tests and for the analysis of a series."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,17 +12,28 @@ from luckrng.errors import LuckError
 from luckrng.luck import arguments
 from luckrng.luck.tails import Floats
 from luckrng.sources.base import GeneratorSpec, InputOptions, Source, never
-from luckrng.sources.decoding import check_options, decode
-from luckrng.sources.feeds import NumberFeed
-from luckrng.sources.opening import describe, open_source, source_name, source_of
+from luckrng.sources.decoding import decode
+from luckrng.sources.feeds import ByteFeed, NumberFeed
+from luckrng.sources.opening import (
+    as_words,
+    describe,
+    open_generator,
+    open_source,
+    source_name,
+    source_of,
+)
 from luckrng.sources.ranges import are_whole
-from luckrng.sources.reals import read_reals
 from luckrng.sources.scales import FIRST_SAMPLE
-from luckrng.studies.classic_sample import Sample, of_floats, of_integers
+from luckrng.studies.classic.sample import Sample, of_floats, of_integers
+from luckrng.studies.keywords import input_options
 
 DEFAULT_COUNT = 1_000_000
 DEFAULT_SERIES_COUNT = 10_000_000
 MOST_VALUES = 50_000_000
+_NOT_FINITE = "is not a finite number. Remove it, or check --format."
+_NOT_FRACTION = (
+    "is not from 0 to 1. Scale the values to that range, or pass --series for any real numbers."
+)
 
 
 @dataclass(frozen=True)
@@ -35,14 +47,27 @@ class Input:
 
 def read_series(target: Any, count: int | None, reading: dict[str, Any]) -> tuple[Floats, Input]:
     """Any finite numbers."""
-    limit = _limit(count, DEFAULT_SERIES_COUNT)
-    values, description = read_reals(target, _options(reading), limit)
-    return values, _input(target, description, values.size, count, limit)
+    limit, options = _limit(count, DEFAULT_SERIES_COUNT), input_options(**reading)
+    is_generator = isinstance(target, GeneratorSpec)
+    feed = open_generator(target) if is_generator else decode(target, options, never, series=True)
+    with contextlib.ExitStack() as cleanup:
+        if feed.stream:
+            cleanup.callback(feed.stream.close)
+        if isinstance(feed, ByteFeed):
+            if not (options.bits or options.range) and feed.stream.peek(1):
+                raise LuckError(
+                    f"{feed.stream.name} holds bytes, not written numbers. Pass --format float32 "
+                    "or --format float64 for raw floats, or --bits N for raw words."
+                )
+            feed = as_words(feed, options)
+        values = _gather(feed, limit, np.isfinite, _NOT_FINITE)
+        description = describe("real numbers", feed, "--format")
+        return values, _input(target, description, values.size, count, limit, _stalled(feed))
 
 
 def read_uniform(target: Any, count: int | None, reading: dict[str, Any]) -> tuple[Sample, Input]:
     """Numbers that claim to be uniform: floats as they are written, or integers in their range."""
-    limit, options = _limit(count, DEFAULT_COUNT), _options(reading)
+    limit, options = _limit(count, DEFAULT_COUNT), input_options(**reading)
     with contextlib.ExitStack() as cleanup:
         if isinstance(target, GeneratorSpec):
             source = open_source(target, options)
@@ -51,21 +76,14 @@ def read_uniform(target: Any, count: int | None, reading: dict[str, Any]) -> tup
             if feed.stream:
                 cleanup.callback(feed.stream.close)
             if isinstance(feed, NumberFeed) and _holds_fractions(feed, options):
-                u = _fractions(feed, limit)
+                u = _gather(feed, limit, lambda u: (u >= 0) & (u <= 1), _NOT_FRACTION)
                 description = describe("floats as written", feed, "--format")
-                stalled = feed.stream is not None and feed.stream.ending == "stalled"
-                return of_floats(u), _input(target, description, u.size, count, limit, stalled)
+                read = _input(target, description, u.size, count, limit, _stalled(feed))
+                return of_floats(u), read
             source = source_of(feed, options, never)
         values, modulus, description = _integers(cleanup.enter_context(source), options, limit)
     read = _input(target, description, values.size, count, limit, source.ending == "stalled")
     return of_integers(values, modulus), read
-
-
-def _options(reading: dict[str, Any]) -> InputOptions:
-    column = reading.get("column")
-    options = InputOptions(**{**reading, "column": None if column is None else str(column)})
-    check_options(options)
-    return options
 
 
 def _limit(count: int | None, default: int) -> int:
@@ -86,19 +104,22 @@ def _holds_fractions(feed: NumberFeed, options: InputOptions) -> bool:
     return not are_whole(first) or (declared and first.values.max() <= 1)
 
 
-def _fractions(feed: NumberFeed, limit: int) -> Floats:
-    parts, count = [], 0
+def _gather(
+    feed: NumberFeed, limit: int, fits: Callable[[Floats], NDArray[np.bool_]], complaint: str
+) -> Floats:
+    parts, count = [np.empty(0)], 0
     while count < limit and (batch := next(feed.batches, None)) is not None:
         values = batch.reals()[: limit - count]
-        if not (inside := (values >= 0) & (values <= 1)).all():
-            bad = int(inside.argmin())
-            raise LuckError(
-                f"{feed.name}, {batch.place(bad, count)}: {values[bad]} is not from 0 to 1. "
-                "Scale the values to that range, or pass --series for any real numbers."
-            )
+        if not (fitting := fits(values)).all():
+            bad = int(fitting.argmin())
+            raise LuckError(f"{feed.name}, {batch.place(bad, count)}: {values[bad]} {complaint}")
         parts.append(values.copy())
         count += values.size
     return np.concatenate(parts)
+
+
+def _stalled(feed: NumberFeed) -> bool:
+    return feed.stream is not None and feed.stream.ending == "stalled"
 
 
 def _integers(source: Source, options: InputOptions, limit: int) -> tuple[NDArray[Any], int, str]:
@@ -117,9 +138,11 @@ def _input(
     size: int,
     count: int | None,
     limit: int,
-    stalled: bool = False,
+    stalled: bool,
 ) -> Input:
     name, notes = source_name(target), []
+    if stalled and not size:
+        raise LuckError(f"{name} stalled before its first value. Check it, or raise --timeout.")
     if not size:
         raise LuckError(f"{name} holds no values. Check that it is the right input.")
     if stalled and size < limit:

@@ -12,8 +12,7 @@ from flint import fmpz_mat
 from support import strict_json
 
 from luckrng.prngs import find
-from luckrng.studies import theory_counting, theory_lcg
-from luckrng.studies.theory import built_in_lcg, floor_bias, lcg, reach
+from luckrng.theory import built_in_lcg, congruential, counting, floor_bias, lcg, reach
 
 # The Art of Computer Programming, 3.3.4, Table 1: a, m, and nu^2 in 2 to 6 dimensions.
 KNUTH = [
@@ -72,7 +71,7 @@ def test_nu_squared_equals_brute_force_even_where_lll_misses():
         expected = least_squares_by_residue(a, m)
         assert lcg(a, 1, m).nu_squared == expected, (a, m)
         for t, square in expected.items():
-            reduced = fmpz_mat(theory_lcg._dual_basis(a, m, t)).lll().tolist()
+            reduced = fmpz_mat(congruential._dual_basis(a, m, t)).lll().tolist()
             missed_by_lll += sum(x * x for x in reduced[0]) > square
     assert missed_by_lll > 0
 
@@ -87,7 +86,7 @@ def walk(a, c, m, x):
 
 
 def test_periods_equal_brute_force(monkeypatch):
-    monkeypatch.setattr(theory_lcg, "_HERMITE", {2: 4 / 3})  # one dimension, for speed
+    monkeypatch.setattr(congruential, "_HERMITE", {2: 4 / 3})  # one dimension, for speed
     for m in (2, 4, 7, 8, 9, 12, 16, 18, 20):
         longest = max(len(walk(a, 0, m, 1)[1]) for a in range(m))
         for a, c, seed in itertools.product(range(m), range(m), (0, 1, 2, 3)):
@@ -216,7 +215,7 @@ def test_a_small_floor_bias_is_m_over_2_to_the_bits():
     assert floor_bias(1000, 64).excess == pytest.approx(1000 / 2**64, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("module", [theory_counting, theory_lcg])
+@pytest.mark.parametrize("module", [counting, congruential])
 def test_the_examples_in_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed

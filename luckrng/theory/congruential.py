@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from flint import fmpz
 
 from luckrng.errors import LuckError
-from luckrng.studies.theory_lattice import shortest_vector
+from luckrng.theory.lattice import shortest_vector
 
 _MODULUS_BITS = 1024
 _FACTORABLE_BITS = 160  # about a second of FLINT's time, at worst

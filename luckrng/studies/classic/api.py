@@ -9,10 +9,10 @@ from luckrng.errors import LuckError
 from luckrng.luck import arguments
 from luckrng.luck.tails import Floats
 from luckrng.result import Picture
-from luckrng.studies import classic_tests as tests
-from luckrng.studies.classic_input import read_uniform
-from luckrng.studies.classic_sample import Sample
-from luckrng.studies.classic_tests import LEAST_EXPECTED, ClassicTest, Counts
+from luckrng.studies.classic import textbook as tests
+from luckrng.studies.classic.reading import read_uniform
+from luckrng.studies.classic.sample import Sample
+from luckrng.studies.classic.textbook import LEAST_EXPECTED, ClassicTest, Counts
 
 _MOST_BINS = 1_000_000
 _POINTS = 400

@@ -10,7 +10,7 @@ from scipy import fft
 from luckrng.errors import LuckError
 from luckrng.luck.tails import Floats
 from luckrng.result import Picture
-from luckrng.studies.classic_input import read_series
+from luckrng.studies.classic.reading import read_series
 
 RESAMPLES = 2000
 LEAST_BLOCKS = 8

@@ -15,13 +15,13 @@ from scipy import special
 from luckrng.luck.chi_squared import chi2
 from luckrng.luck.tails import Floats, log_gamma_tails
 from luckrng.luck.value import LN2, LN10, from_logs, log_rest
-from luckrng.studies.classic_laws import (
+from luckrng.studies.classic.laws import (
     Tails,
     anderson_darling_tails,
     kolmogorov_tails,
     normal_range_tails,
 )
-from luckrng.studies.classic_sample import Sample
+from luckrng.studies.classic.sample import Sample
 
 LEAST_EXPECTED = 5
 """Pearson's statistic follows the χ² law only if every cell expects this many."""

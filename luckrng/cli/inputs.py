@@ -1,0 +1,57 @@
+"""Naming sources: the options that do it in every command, and what they come to."""
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from luckrng.cli.options import Seed
+from luckrng.errors import LuckError
+
+if TYPE_CHECKING:
+    from luckrng.sources.base import Spec
+
+files_argument = click.argument(
+    "files", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False)
+)
+
+
+def generator_option(help: str = "A built-in generator; repeatable. See `luckrng list`.") -> Any:
+    return click.option("-g", "--generator", "generators", multiple=True, metavar="NAME", help=help)
+
+
+def exec_option(help: str = "Run a generator program, without a shell; repeatable.") -> Any:
+    return click.option("--exec", "programs", multiple=True, metavar="COMMAND", help=help)
+
+
+def seed_option(help: str = "The seed.") -> Any:
+    return click.option("--seed", type=Seed(), default=1, show_default=True, help=help)
+
+
+def named_specs(
+    files: Sequence[str], generators: Sequence[str], programs: Sequence[str]
+) -> list["Spec"]:
+    """The sources in the order of the report, not yet seeded; standard input if there is none."""
+    if not (files or generators or programs):
+        name = click.get_current_context().command_path
+        require_input(
+            "Name a file, pipe data in, or choose a built-in generator",
+            f"{name} FILE",
+            f"./my-generator | {name}",
+            f"{name} -g randu",
+        )
+        files = ["-"]
+
+    from luckrng.runs.seeding import program_spec
+    from luckrng.sources.base import FileSpec, GeneratorSpec
+
+    return [*map(FileSpec, files), *map(GeneratorSpec, generators), *map(program_spec, programs)]
+
+
+def require_input(remedy: str, *examples: str) -> None:
+    """With nothing piped in, say how to start rather than wait for the keyboard."""
+    if sys.stdin is None or sys.stdin.isatty():
+        name = click.get_current_context().command_path
+        lines = [f"No input. {remedy}:", *(f"  {line}" for line in examples), f"See {name} --help."]
+        raise LuckError("\n".join(lines))

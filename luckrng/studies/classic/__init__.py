@@ -1,0 +1,1 @@
+"""The textbook tests, and the analysis of a correlated series."""

@@ -1,0 +1,66 @@
+"""Checking the keywords of the public functions, as click checks the flags of the commands."""
+
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+from luckrng.errors import LuckError
+from luckrng.result import Result
+from luckrng.sources.base import InputOptions
+from luckrng.sources.decoding import check_options
+
+Verdict = TypeVar("Verdict", bound=Result)
+
+
+def require_numbers(**keywords: Any) -> None:
+    """Here, as below, None is a keyword that was left out."""
+    for name, given in keywords.items():
+        if given is not None and (isinstance(given, bool) or not isinstance(given, Real)):
+            raise LuckError(f"{name} must be a number, not {given!r}.")
+
+
+def whole(name: str, given: Any) -> int | None:
+    """Python's own integer, since NumPy's overflow. A float such as 1e6 will do."""
+    if given is None:
+        return None
+    if isinstance(given, bool) or not (isinstance(given, Real) and float(given).is_integer()):
+        raise LuckError(f"{name} must be a whole number, not {given!r}.")
+    return int(given)  # type: ignore[call-overload]
+
+
+def ends(name: str, given: Any) -> tuple[int, int] | None:
+    if given is None:
+        return None
+    pair = isinstance(given, tuple | list) and len(given) == 2
+    if not (pair and all(isinstance(end, Integral) for end in given) and given[0] <= given[1]):
+        raise LuckError(f"{name} must be (lowest, highest), both included, not {given!r}.")
+    return int(given[0]), int(given[1])
+
+
+def seconds(timeout: float | None) -> float | None:
+    require_numbers(timeout=timeout)
+    if timeout is not None and not timeout > 0:
+        raise LuckError(f"timeout must be above 0, not {timeout!r}.")
+    return timeout
+
+
+def input_options(
+    format: str = "auto",
+    bits: int | None = None,
+    range: tuple[int, int] | None = None,
+    endian: str = "little",
+    bit_order: str = "msb",
+    column: str | int | None = None,
+    timeout: float | None = None,
+) -> InputOptions:
+    bits, range, timeout = whole("bits", bits), ends("range", range), seconds(timeout)
+    column = None if column is None else str(column)
+    options = InputOptions(format, bits, range, endian, bit_order, column, timeout)
+    check_options(options)
+    return options
+
+
+def unless_error(result: Verdict) -> Verdict:
+    """A function raises where its command exits with 2."""
+    if result.outcome == "error":
+        raise LuckError(result.diagnosis)
+    return result
