@@ -139,7 +139,7 @@ class Learner(Check):
         log_evidence = scored.log_evidence() + math.log(retry_share(self.attempts))
         self._scored = replace(scored, log_evidence=lambda: log_evidence)
         self.latest = [scored.label, scored.radius.r_squared, scored.radius.df]
-        net = log_evidence - block.discount(scored.values_used)
+        net = block.standing(log_evidence, scored.values_used)
         return self.setup.rule.log10_false_alarm(scored.radius, lambda: net) is not None
 
     def statistics(self) -> list[Statistic]:

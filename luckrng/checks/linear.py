@@ -90,7 +90,9 @@ def attempt(places: list[tuple[Lane, int]], longest: int, sample: Sample) -> Sta
         figures = {"bit": bit, "word_bits": lane.bits, "order": length, "linear_bits": linear_bits}
         figures |= {"lags": lags if len(lags) <= 64 else None, "fresh_values": count, "held": held}
         telling = Telling.LINEAR_RULE if len(lags) > 1 else Telling.PARITY_RULE
-        telling = telling if held == count else Telling.SYMPTOM
+        # Values that are held for a fixed time obey a recurrence too.
+        stale = lane.bits > 3 and np.mean(values[1:] == values[:-1]) > 0.4
+        telling = telling if held == count and not stale else Telling.SYMPTOM
         return telling, Diagnosis(finding, LINEAR_MEANING, figures)
 
     statistic = of_sums(f"bit {bit} of {lane.name}", [2 * held - count], count, explain)

@@ -73,7 +73,7 @@ class Max64(Check):
     def feed(self, block: Block) -> None:
         words = block.words.fresh
         rule = self.setup.rule.split(VIEWS)
-        needed = rule.least_log_evidence + block.discount()
+        needed = block.needed(rule.least_log_evidence)
         # One logarithm serves 64 trials. Only where that could hide a stop are they taken singly.
         products = maxima(words, UNIT_TRIALS)
         sums = _r_squared(np.maximum(products, _SMALLEST_SAFE_PRODUCT))

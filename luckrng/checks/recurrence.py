@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from luckrng.checks.base import Cause, Statistic, Telling
 from luckrng.checks.learning import LINEAR_MEANING, Lane, Sample
-from luckrng.checks.relation import Relation, steps
+from luckrng.checks.relation import WORTH_SCORING, Relation, steps
 from luckrng.checks.wording import earlier, power
 from luckrng.luck.accumulator import Radius
 from luckrng.luck.evidence import score_evidence
@@ -68,6 +68,12 @@ def _explain(relation: Relation, values: list[int], residuals: list[int], unit: 
         finding = f"{prefix}{rule} held for {count:,} fresh values in a row: {kind}."
         figures |= {"multiplier": a, "increment": c, "generator_modulus": m}
         return Telling.EXACT_RULE, Diagnosis(finding, _PREDICTABLE, figures, picture)
+    # Where neighbours are close or equal, any short vector fits.
+    plain = Relation(modulus, {0: 1})
+    if plain.fit(values, count) > max(0.8 * relation.surprise(residuals) / count, WORTH_SCORING):
+        finding = f"{prefix}neighbouring values lie far closer together than chance allows."
+        meaning = "The values keep to a narrow band, wander slowly or are held."
+        return Telling.SYMPTOM, Diagnosis(finding[0].upper() + finding[1:], meaning, {}, picture)
     rule, error = _written(relation, values, held[-1])
     closeness = f" to within {_amount(error, modulus)}" if error else ""
     times = f"{count:,} fresh values in a row"

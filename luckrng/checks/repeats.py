@@ -89,7 +89,7 @@ class Repeats(Check):
         figures = _figures(sieve)
         by_value = name == "value"
         unit = "values" if by_value else "bytes"
-        distance, alike = _commonest(distances)
+        distance = _commonest(distances)[0]
         if period := self._period(distance, by_value):
             return period
         item, same = _commonest(items)
@@ -101,7 +101,9 @@ class Repeats(Check):
                 "empty buffer or an error code passed on as data.",
                 {**figures, "value": shown},
             )
-        if alike > 2 or distances.max() < sieve.offered / 100:
+        # A replay repeats different items; a few favoured ones also recur at equal distances.
+        varied = np.unique(items[distances == distance]).size > 2
+        if varied or (same < 3 and distances.max() < sieve.offered / 100):
             place = int(places[distances == distance][0])
             return Telling.REPLAY, Diagnosis(
                 f"Data is replayed: the {unit} at offset {place:,} are a copy of those "
@@ -124,10 +126,11 @@ class Repeats(Check):
         stretch = self._block.values or self._block.words
         data: NDArray[Any] = stretch.data if self._block.values else stretch.data.view(np.uint8)
         if self._block.values and not by_value:
-            bits = self.setup.value_bits
-            if not bits or 8 * distance % bits:
+            # The distance is in packed bytes, so look for the last values among the earlier ones.
+            found = data[:-1].tobytes().rfind(data[-64:].tobytes())
+            if found < 0 or found % 8:
                 return None
-            distance = 8 * distance // bits
+            distance = data.size - 64 - found // 8
         reach = min(data.size - distance, max(2 * distance, HISTORY))
 
         def repeats_every(period: int) -> bool:

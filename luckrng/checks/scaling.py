@@ -61,7 +61,9 @@ class Scaling(Check):
             seen = f"{percent(share, fair)} of draws fall on {which}, where "
             seen += f"{percent(fair, share)} is fair."
             figures = {"share": share, "expected": fair}
-            if abs(share - predicted) > 4 * error:
+            strongest = max(statistic.radius.r_squared for statistic in self.statistics())
+            best = pearson(counts, chances).r_squared > 0.7 * strongest
+            if abs(share - predicted) > 4 * error or not best:
                 return Telling.SYMPTOM, Diagnosis(seen, "Some values are likelier.", figures)
             return Telling.MECHANISM, Diagnosis(
                 f"{'Modulo' if way else 'Floor'} bias: {seen} That is what {formula} does to "

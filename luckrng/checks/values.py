@@ -1,5 +1,7 @@
 """Values on any range, tested as the user's own numbers."""
 
+from functools import partial
+
 import numpy as np
 
 from luckrng.blocks import Block, Words
@@ -92,6 +94,13 @@ class Values(Check):
         shift = self._pair_shift
         chances = run_chances(self._modulus, shift)
         rows = self.pairs.sum(axis=1, keepdims=True)
+        # Uneven values fill this table unevenly too, with no dependence.
+        apart = rows * self.pairs.sum(axis=0) / rows.sum()
+        cells = apart > 0
+        spread = ((self.pairs - apart)[cells] ** 2 / apart[cells]).sum()
+        if lucky and spread**0.5 - cells.sum() ** 0.5 < 4:
+            name = partial(self._run, shift=shift)
+            return Cells("values", self.pairs.sum(axis=0), name, chances).extreme().explain()
         expected = rows * (np.full(len(rows), 1 / len(rows)) if chances is None else chances)
         deviations = np.abs(event_deviation(self.pairs, expected))
         before, after = map(int, np.unravel_index(deviations.argmax(), deviations.shape))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 from luckrng.blocks import Block
@@ -69,11 +70,7 @@ class Watch(Resumable):
         rule = self.check.setup.rule.split(len(statistics))
         convictions = []
         for statistic in statistics:
-            doubt = block.discount(statistic.values_used)
-            bound = rule.log10_false_alarm(
-                statistic.radius,
-                lambda: statistic.log_evidence() - doubt,  # noqa: B023
-            )
+            bound = rule.log10_false_alarm(statistic.radius, partial(_standing, statistic, block))
             if bound is not None:
                 convictions.append(Conviction(self.name, statistic, bound, *statistic.explain()))
         if convictions:
@@ -98,6 +95,10 @@ class Watch(Resumable):
         return replace(
             normal, outcome=found.outcome, log10_false_alarm=found.bound, diagnosis=finding
         )
+
+
+def _standing(statistic: Statistic, block: Block) -> float:
+    return block.standing(statistic.log_evidence(), statistic.values_used)
 
 
 class Battery(Resumable):

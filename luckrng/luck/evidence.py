@@ -129,9 +129,16 @@ def polya_log_ratio(table: Floats, p: Floats, balls: float) -> float:
     Stirling's formula is cancelled by hand: differences of ln Γ lose every digit at large A.
     """
     draws = table.sum(axis=1, keepdims=True)
+    if len(table) == 1 and p.min() == p.max():
+        # Equal cells with equal counts give equal terms.
+        counts, times = np.unique(table, return_counts=True)
+        table, p = counts[None], p[:1]
+    else:
+        times = np.ones(1, np.int64)
     start = balls * p
     cells = _half_deviance((balls + draws) * p, table - draws * p) - np.log1p(table / start) / 2
     cells += _stirling_error(start + table) - _stirling_error(start)
+    cells *= times
     urns = np.log1p(draws / balls) / 2 - _stirling_error(balls + draws) + _stirling_error(balls)
     return float(cells.sum() + urns.sum())
 

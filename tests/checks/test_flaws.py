@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from feeding import bits_of, diagnosis, from_bits, recurrence, watched, words
 
+import luckrng
 from luckrng import prngs
 
 U = np.uint64
@@ -288,3 +289,28 @@ def test_a_flaw_that_starts_late_is_learnt(name):
     data[-tail.size :] = tail
     assert watched(name, data[: -tail.size]).conviction is None
     assert watched(name, data).conviction
+
+
+@pytest.mark.parametrize(
+    ("make", "span", "says", "denies"),
+    [
+        (lambda g: np.repeat(g.integers(2**24, size=9000), 2), (0, 2**24 - 1), "", "generator"),
+        (lambda g: np.repeat(g.integers(2**17, size=9000), 3), (0, 2**17 - 1), "", "generator"),
+        (lambda g: g.normal(5e5, 2e4, 9000).astype(int), (0, 999_999), "", "generator"),
+        (lambda g: g.triangular(0, 500, 1000, 50_000).astype(int), (0, 999), "fair", "depends"),
+        (lambda g: g.integers(5 * 10**8, size=50_000), (0, 10**9 - 1), "", "Modulo"),
+        (lambda g: np.full(50_000, 4), (1, 6), "value after value is 4", "bytes"),
+        (lambda g: np.resize(g.integers(1, 7, 100), 50_000), (1, 6), "of 100 values", "bytes"),
+        (
+            lambda g: np.packbits(g.random(1 << 20) < 0.95).tobytes(),
+            None,
+            "of all bits are 1",
+            "replayed",
+        ),
+    ],
+)
+def test_a_plain_fault_is_not_blamed_on_a_mechanism(rng, make, span, says, denies):
+    result = luckrng.test(make(rng), range=span)
+    assert result.convicted
+    assert says in result.diagnosis
+    assert denies not in result.diagnosis

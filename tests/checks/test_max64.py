@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from feeding import watched, words
 
+import luckrng
 from luckrng.checks import max64
 from luckrng.engine.run import run_test
 from luckrng.engine.settings import Settings
@@ -88,3 +89,10 @@ def test_the_gap_score_is_the_papers_and_claims_no_bound():
     assert run(data, score="gap").z_l == pytest.approx(z_l)
     zeros = run(np.zeros(19 * 300, np.uint64), score="gap")
     assert (zeros.outcome, zeros.trials, zeros.log10_false_alarm) == ("lucky", 100, None)
+
+
+def test_on_rounded_floats_it_stops_only_where_the_verdict_follows():
+    skewed = np.round(np.random.default_rng(1).random(4_000_000) ** 1.6, 12)
+    result = luckrng.test(skewed, battery="max64", alpha=1e-60)
+    assert result.convicted
+    assert result.log10_false_alarm <= -60
