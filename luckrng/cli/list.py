@@ -22,18 +22,16 @@ def command(verbose: bool, json_path: str | None) -> int:
     from luckrng.report.text import table
 
     generators = all_generators()
-    headings = ["Generator", "Family", "Range", "Seed bits"] + ["Description"] * verbose
-    rows = [
-        [row.name, row.family, row.range_text, str(row.seed_bits)]
-        + [f"{row.description} {row.citation}."] * verbose
-        for row in generators
-    ]
+    rows = [[row.name, row.family, row.range_text, str(row.seed_bits)] for row in generators]
     checks = [{"name": c.name, "family": c.family, "catches": c.catches} for c in CHECKS]
     shown = [
-        table(headings, rows, numeric=["Seed bits"]),
+        table(["Generator", "Family", "Range", "Seed bits"], rows, numeric=["Seed bits"]),
         "",
         table(["Check", "Family", "Catches"], [list(check.values()) for check in checks]),
     ]
+    if verbose:
+        described = [[row.name, f"{row.description} {row.citation}."] for row in generators]
+        shown += ["", table(["Generator", "Description"], described)]
     results = [
         *({"kind": "generator"} | {f: getattr(row, f) for f in _FACTS} for row in generators),
         *({"kind": "check"} | check for check in checks),

@@ -67,12 +67,13 @@ def command(
     """Test a generator's seeding, and say normal, lucky or unlucky, naming the seeds.
 
     It finds first outputs that follow the seed, streams that correlate or overlap, and seeds that
-    give the same stream. The verdicts, their bound and the exit status are those of `test`.
+    give the same stream. Test your own generator with --exec './my-generator {seed}'. The promise
+    and the exit status are those of `luckrng test`.
 
     \b
     Examples:
       luckrng seeds -g java
-      luckrng seeds --exec 'seq {seed} 9999' --seeds 1..8 --range 0..9999
+      luckrng seeds -g PCG64 --seeds 1..64 --outputs 256
     """
     if not (generators or programs):
         raise LuckError(

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from luckrng.cli.inputs import seed_option
+from luckrng.cli.inputs import generator_option, seed_option
 from luckrng.cli.output import html_option, json_option, publish
 from luckrng.cli.verdicts import interruptible
 from luckrng.result import EXIT_INTERRUPTED
@@ -14,24 +14,28 @@ if TYPE_CHECKING:
 
 
 @click.command("table3", short_help="Rerun Table 3 of MacEvoy's paper, and compare.")
+@generator_option("Rerun this row alone; repeatable.  [default: all]")
 @seed_option()
 @json_option
 @html_option
-def command(seed: int, json_path: str | None, html_path: str | None) -> int:
+def command(
+    generators: tuple[str, ...], seed: int, json_path: str | None, html_path: str | None
+) -> int:
     """Rerun Table 3 of MacEvoy's paper Luck.
 
     For each generator: the published row, the result of the paper's protocol, and the verdict of
     `luckrng test` at the generator's true range. It reports, and exits with 0 whatever it finds.
+    With no options it reruns the whole table.
 
     \b
     Example:
-      luckrng table3 --seed 1
+      luckrng table3 -g ranmar -g vax --seed 1
     """
     with interruptible() as interrupted:
         from luckrng.report.table3 import show_table3
         from luckrng.studies.table3 import table3
 
-        rows = list(table3(seed, interrupted))
+        rows = list(table3(seed, interrupted, generators))
 
         def page() -> "Page":
             from luckrng.report.html.table3 import table3_page

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from luckrng.studies.samples.run import SamplesResult
 
 _TITLES = {name: TITLES[name] for name in ("chi2", "range")}
+_BY_TEXTBOOK = "by textbook tests, which never gate"
 _DECISIONS = {
     "reject": "rejects fairness",
     "accept": "accepts fairness",
@@ -21,25 +22,28 @@ _DECISIONS = {
 def details_of(results: Sequence["SamplesResult"]) -> Iterator[Detail]:
     for result in results:
         if result.seeds:
-            yield _by_seed(result)
+            yield from _by_seed(result)
         elif result.tests and result.outcome != "error":
             yield Detail(
-                f"{result.source}, by textbook tests, which never gate",
+                f"{result.source}, {_BY_TEXTBOOK}",
                 ("Test", "Statistic", "p-value", "Luck"),
                 [_test_row(title, result.tests[name]) for name, title in _TITLES.items()],
                 [_sequential_text(result.tests["sequential"])],
             )
 
 
-def _by_seed(result: "SamplesResult") -> Detail:
-    rows = []
-    for seed, part in result.seeds.items():
-        rows.append([str(seed), *result_cells(part)[1:]])
-        if part.tests:
-            rows[-1] += [p_value_text(part.tests[name]) for name in _TITLES]
-            rows[-1].append(part.tests["sequential"].decision)
-    headings = ["Seed", *HEADINGS[1:], "Chi-squared p", "Range p", "Sequential"]
-    return Detail(f"{result.source}, by seed", headings[: len(rows[0])], rows)
+def _by_seed(result: "SamplesResult") -> Iterator[Detail]:
+    parts = {str(seed): part for seed, part in result.seeds.items()}
+    rows = [[seed, *result_cells(part)[1:]] for seed, part in parts.items()]
+    yield Detail(f"{result.source}, by seed", ("Seed", *HEADINGS[1:]), rows)
+    rows = [
+        [seed, *(p_value_text(tests[name]) for name in _TITLES), tests["sequential"].decision]
+        for seed, part in parts.items()
+        if (tests := part.tests)
+    ]
+    if rows:
+        headings = ("Seed", "Chi-squared p", "Range p", "Sequential")
+        yield Detail(f"{result.source}, {_BY_TEXTBOOK}", headings, rows)
 
 
 def _test_row(title: str, test: Any) -> list[str]:

@@ -1,5 +1,6 @@
 """Who runs the legs. Here it is this machine's threads."""
 
+import ctypes
 import os
 import threading
 from abc import ABC, abstractmethod
@@ -38,6 +39,12 @@ class Crew(ABC):
 def cores() -> int:
     usable = getattr(os, "sched_getaffinity", None)
     return len(usable(0)) if usable else os.cpu_count() or 1
+
+
+def release_memory() -> None:
+    """glibc keeps what a merge or a save has freed, where the legs' threads cannot use it."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 class Threads(Crew):

@@ -10,7 +10,7 @@ from luckrng.engine.run import Observer
 from luckrng.errors import LuckError
 from luckrng.result import Result
 from luckrng.runs.checkpoint import Checkpoint, held
-from luckrng.runs.crews import Crew, Threads, cores
+from luckrng.runs.crews import Crew, Threads, cores, release_memory
 from luckrng.runs.ledger import Ledger
 from luckrng.runs.leg import Leg
 from luckrng.runs.onlooker import Onlooker
@@ -138,6 +138,8 @@ class _Sweep:
                 self._fail("workers", error)
                 continue
             self._ledger.enter(index, leg)
+            if leg.tally:
+                release_memory()
             if leg.paused:
                 self.waiting.appendleft(index)
                 self._onlooker.paused(leg.result)
@@ -146,6 +148,7 @@ class _Sweep:
         if self._checkpoint and self._checkpoint.path not in self.failures:
             try:
                 self._checkpoint.save(self._ledger)
+                release_memory()
             except LuckError as error:
                 self._fail(self._checkpoint.path, error)
 

@@ -1,6 +1,6 @@
 """Table 3 of MacEvoy's *Luck* (2016), rerun: as its tool read the generators, and as they are."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -66,8 +66,11 @@ CONTROLS = {"AES_OFB/24": ("AES_OFB", 24), "AES_OFB/30": ("AES_OFB", 30)}
 """A good generator with only its low bits kept: whatever convicts it is not its own flaw."""
 
 
-def table3(seed: int = 1, interrupted: Halted = lambda: False) -> Iterator[Table3Row]:
-    """The rows in the paper's order, then the controls. An interruption leaves out the rest."""
+def table3(
+    seed: int = 1, interrupted: Halted = lambda: False, names: Sequence[str] = ()
+) -> Iterator[Table3Row]:
+    """The rows named, or else the paper's and the controls. An interruption leaves out the rest."""
+    names = [_row_name(name) for name in names] or [*PUBLISHED, *CONTROLS]
     find("AES_OFB").start(seed)  # Refuse a bad seed before any work.
 
     def row(name: str) -> Table3Row | None:
@@ -82,7 +85,14 @@ def table3(seed: int = 1, interrupted: Halted = lambda: False) -> Iterator[Table
         return Table3Row(name, PUBLISHED.get(name, Published()), *results)
 
     with ThreadPoolExecutor(min(Settings().workers(), _MOST_ROWS_AT_ONCE)) as pool:
-        yield from filter(None, pool.map(row, [*PUBLISHED, *CONTROLS]))
+        yield from filter(None, pool.map(row, names))
+
+
+def _row_name(name: str) -> str:
+    found = name.upper() if name.upper() in CONTROLS else find(name).name
+    if found not in (rows := [*PUBLISHED, *CONTROLS]):
+        raise LuckError(f"Table 3 has no row for {found}. Its rows are: {', '.join(rows)}.")
+    return found
 
 
 def run_protocol(name: str, seed: int, interrupted: Halted = lambda: False) -> Result:

@@ -102,3 +102,11 @@ def test_an_impossible_seed_is_an_error(command):
     status, out, err = command("table3", "--seed", 2**300)
     assert (status, out) == (2, "")
     assert "seed" in err
+
+
+def test_rows_can_be_chosen(command, short_runs):
+    _, out, _ = command("table3", "-g", "aes_ofb/24", "-g", "RANLUX", "--json", "-")
+    rows = [(row["source"], row["protocol"]["trials"]) for row in strict_json(out)["results"]]
+    assert rows == [("AES_OFB/24", 408), ("ranlux", 520)]
+    status, _, err = command("table3", "-g", "PCG64")
+    assert (status, "no row for PCG64" in err) == (2, True)

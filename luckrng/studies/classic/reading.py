@@ -62,6 +62,8 @@ def read_series(target: Any, count: int | None, reading: dict[str, Any]) -> tupl
             feed = as_words(feed, options)
         values = _gather(feed, limit, np.isfinite, _NOT_FINITE)
         description = describe("real numbers", feed, "--format")
+        if is_generator:
+            description = f"whole numbers from seed {target.seed}"
         return values, _input(target, description, values.size, count, limit, _stalled(feed))
 
 
