@@ -65,7 +65,13 @@ class Reading:
     doubt: float = 0.0
     """Nats to take off all evidence, for choices that were made by looking at the data."""
     doubt_per_value: float = 0.0
-    """ln of the most by which a good source's value can be likelier than 1 / modulus."""
+    """Nats to take off for each value, since a good source's law may not be quite uniform.
+
+    It bounds ln(modulus * p) for the likeliest value or, if `uneven`, the law's Rényi divergence
+    of order 8 from uniform.
+    """
+    uneven: bool = False
+    """The values are cells of rounded floats, whose evidence must go through `blocks.weighed`."""
 
 
 class Source(ABC):
@@ -98,7 +104,7 @@ class Source(ABC):
         raise NotImplementedError
 
     def close(self) -> None:  # noqa: B027
-        """Release the source, and end any program that feeds it."""
+        """Release the source, and end any program that feeds it. Raises if that has failed."""
 
     def __enter__(self) -> Self:
         return self

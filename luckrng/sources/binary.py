@@ -33,13 +33,18 @@ def _order(endian: str) -> Any:
 
 
 def detect_floats(stream: Stream) -> np.dtype[Any] | None:
-    """The type of raw floats in [0, 1]. Random bytes pass for one once in 200 words."""
+    """The type of raw floats, in [0, 1] or around 0. Few random words pass for either."""
     start = stream.peek(GLANCE_BYTES)
     for dtype in map(np.dtype, ("<f4", "<f8", ">f4", ">f8")):
         values = np.frombuffer(start, dtype, len(start) // dtype.itemsize)
         with np.errstate(invalid="ignore"):
             inside, sizeable = (values >= 0) & (values <= 1), values > 1 / 64
         if len(values) >= 16 and inside.mean() > 0.95 and sizeable.mean() > 0.6:
+            return dtype
+        with np.errstate(invalid="ignore"):
+            moderate = (np.abs(values) > 1e-4) & (np.abs(values) < 1e4)
+            spread = 0.2 < (values < 0).sum() / max(len(values), 1) < 0.8
+        if len(set(values[moderate])) > 0.95 * len(values) >= 100 and spread:
             return dtype
     return None
 

@@ -128,6 +128,7 @@ class _ByteCutter(Cutter):
             track.close(got // 8),
             final=got < wanted or self.bytes >= self.budget,
             doubt=reading.doubt + per_value * (self.bytes // self._unit.itemsize),
+            uneven=reading.uneven,
         )
 
     def _read(self, room: Words, wanted: int) -> int:
@@ -188,7 +189,9 @@ class _ValueCutter(Cutter):
         self.ends = self._span.widen(self.ends, value_room[:count])
         reading = self.source.reading
         per_value = reading.doubt_per_value + self._span.doubt_per_value(self.ends)
-        return Block(words.close(whole), values.close(count), final, reading.doubt, per_value)
+        return Block(
+            words.close(whole), values.close(count), final, reading.doubt, per_value, reading.uneven
+        )
 
     def range_objection(self, block: Block) -> LuckError | None:
         return self._span.objection(self.ends, self.tracks[1].position, block.final)

@@ -45,13 +45,39 @@ class Dump:
         return numbers.values.astype(f"<u{self.word_bytes}").tobytes()
 
 
-def find_dump(lines: list[Line]) -> Dump | None:
+def find_dump(name: str, lines: list[Line]) -> Dump | None:
     """The layout of the dump that `lines` begin, if they do."""
     for row in _XXD_ROW, _OD_ROW:
         start = next((i for i, line in enumerate(lines[:32]) if row.match(line.whole)), None)
-        if start is not None and (dump := _layout(lines[start : start + 200], row)):
+        if start is None:
+            continue
+        rows = lines[start : start + 200]
+        if dump := _layout(rows, row):
             return dump
+        if _has_offsets(rows, row):
+            raise LuckError(
+                f"{name}, line {rows[0].number}: the rows start with offsets, but what follows "
+                "them is unclear. Dump it with xxd or od -tx1, or pick a column with --column N."
+            )
     return None
+
+
+def _has_offsets(lines: list[Line], row: re.Pattern[bytes]) -> bool:
+    """Read as values, they would convict a good source. Decimal ones make a table."""
+    offsets = [match[1] for line in lines if (match := row.match(line.whole))]
+    if len(offsets) < 20 or int(offsets[0], 16):
+        return False
+    radix, step = _stride(list(itertools.pairwise(offsets)))
+    return bool(step) and (radix != 10 or step > 1)
+
+
+def _is_reversed(row: re.Match[bytes]) -> bool:
+    """`xxd -e` reverses each word, but not the characters beside them."""
+    try:
+        data = b"".join(bytes.fromhex(word.decode())[::-1] for word in row[2].split())
+    except ValueError:
+        return False
+    return row.string.rstrip(b"\r").endswith(re.sub(rb"[^ -~]", b".", data))
 
 
 def _layout(lines: list[Line], row: re.Pattern[bytes]) -> Dump | None:
@@ -76,6 +102,8 @@ def _layout(lines: list[Line], row: re.Pattern[bytes]) -> Dump | None:
         return None
     if row is _XXD_ROW:
         binary = width == 8 and row_bytes == len(words)
+        if width in (4, 8, 16) and not binary and mostly(list(map(_is_reversed, rows[:-1]))):
+            return Dump(lines[0], row, 16, 16, width // 2)
         return Dump(lines[0], row, 16, 2 if binary else 16, 1) if row_bytes else None
     word_bytes, spare = divmod(row_bytes, len(words))
     if spare or word_bytes not in _OCTAL_DIGITS or not rows[0][1].startswith(b"0"):

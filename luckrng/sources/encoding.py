@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f\x7f-\x9f\ue000-\uf8ff]")
+_NUL_SEPARATED = re.compile(rb"(?:[-\d.]++\0){16,}+[-\d.]*+")
 _LOOKALIKES = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-"}
 
 
@@ -23,6 +24,8 @@ def as_text(stream: Stream, *, surely: bool = False) -> Stream | None:
     """The stream's text, or None if it is binary. A few stray bytes do not make it binary."""
     glance = stream.peek(GLANCE_BYTES)
     encoding = _encoding(glance)
+    if encoding == "utf-8" and _NUL_SEPARATED.fullmatch(glance):
+        return translated(stream, b"\0", b"\n")
     if not surely:
         # Only the second half counts here: a serial capture may open with line noise.
         if len(glance) == GLANCE_BYTES and _is_binary(glance[GLANCE_BYTES // 2 :], encoding):

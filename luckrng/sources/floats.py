@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from luckrng.blocks import UNEVEN_DOUBT
 from luckrng.sources.feeds import NumberFeed, Numbers
 from luckrng.sources.precision import Grid, Precision, find_grid, measure
 from luckrng.sources.scales import FIRST_SAMPLE, FULL_SAMPLE, Scale
@@ -20,13 +21,11 @@ _WIDEST_BLUR = 1 / 400
 """The most of a cell that rounding may cover."""
 _NARROWEST_GENERATOR = 1 << 15
 _SURELY_SEEN = 20
-
-# Hölder's inequality with exponent 8: evidence E that is valid for even cells gives a
-# supermartingale (E * exp(-n * D))^(7/8) for uneven ones, where D, their Rényi divergence of
-# order 8, is under 4.5 times their chi-squared distance. A doubt of 10 nats makes up for the
-# exponent at every threshold up to 70 nats.
+_DECISIVE = 45.0
+"""Nats by which the data must favour a reading that would otherwise convict a good source."""
+# The Rényi divergence of order 8 of the cells from even ones is under this many times their
+# chi-squared distance. `weighed` gives the reason for the order, and for the doubt.
 _RENYI_FACTOR = 4.5
-_RENYI_DOUBT = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,11 +68,24 @@ def infer_precision(feed: NumberFeed, bits: int | None) -> FloatScale:
     elif grid:
         wanted = FULL_SAMPLE if _SURELY_SEEN * grid.steps < 3 * FULL_SAMPLE else FIRST_SAMPLE
         return _recovered(grid, precision, _uncut(feed.sample(wanted)))
+    if precision.places <= 4 and not precision.varying and _has_whole_ends(feed, precision):
+        return _recovered(Grid(10**precision.places, 0.0), precision, feed.sample(FULL_SAMPLE))
     if bits and precision.places <= 9 and 2**bits > 10**precision.places * 2:
         return _decimal_cells(precision, 1 << bits)
     if precision.places <= 4:
         return _decimal_cells(precision, _NARROWEST_GENERATOR)
     return _binary_cells(precision, bits)
+
+
+def _has_whole_ends(feed: NumberFeed, precision: Precision) -> bool:
+    """0 and 1 are as common as the rest in k/100 with k in 0..100. Rounding would halve them."""
+    for count in FIRST_SAMPLE, FULL_SAMPLE:
+        values = feed.sample(count).values
+        halved = len(values) / 2 / 10**precision.places
+        favour = [(values == end).sum() * math.log(2) - halved for end in (0, 1)]
+        if not (values == 1).any() or sum(favour) < -3:
+            return False
+    return bool(sum(favour) > _DECISIVE and min(favour) > 0)
 
 
 def _uncut(sample: Numbers) -> Numbers:
@@ -121,7 +133,8 @@ def _decimal_cells(precision: Precision, generator_steps: int) -> FloatScale:
         # Halves go up, whichever side of them the nearest double fell.
         grid=Grid(printed, -1e-5),
         merged=printed // cells,
-        doubt=_RENYI_DOUBT,
+        uneven=True,
+        doubt=UNEVEN_DOUBT,
         doubt_per_value=_RENYI_FACTOR * distance,
     )
 
@@ -142,7 +155,8 @@ def _binary_cells(precision: Precision, declared: int | None) -> FloatScale:
         noun=f"{what}, by their top {bits} bits",
         precision=precision,
         grid=Grid(cells, 0.5),
-        doubt=_RENYI_DOUBT,
+        uneven=True,
+        doubt=UNEVEN_DOUBT,
         doubt_per_value=_RENYI_FACTOR * 1.1 * (cells * blur) ** 2,
     )
 

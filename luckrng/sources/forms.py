@@ -1,5 +1,6 @@
 """Which reading suits a text's tokens. The wrong one would convict a good source."""
 
+import itertools
 import re
 from dataclasses import dataclass
 
@@ -43,10 +44,11 @@ def number_form(
 ) -> Packed | Scanned | None:
     if options.format == "bits":
         return _binary_form(tokens, options)
-    fractions = [bool(DECIMAL.fullmatch(t)) and not t.lstrip(b"+-").isdigit() for t in tokens]
-    if options.format == "float" or (options.format == "auto" and mostly(fractions, 0.1)):
+    others = itertools.filterfalse(bytes.isdigit, tokens)
+    fractions = sum(not t.lstrip(b"+-").isdigit() for t in filter(DECIMAL.fullmatch, others))
+    if options.format == "float" or (options.format == "auto" and 10 * fractions >= len(tokens)):
         return Scanned("float", real=True)
-    runs = [token for token in tokens if token.isdigit()]
+    runs = list(filter(bytes.isdigit, tokens))
     single_digits = options.range is not None and 0 <= options.range[0] <= options.range[1] <= 9
     if not runs or len(runs) < 0.9 * len(tokens):
         return Scanned("dec")
@@ -86,7 +88,8 @@ def _digit_form(runs: list[bytes], options: InputOptions) -> Scanned:
             return _DIGITS
     if telling and digits == set(b"01234567") and max(map(len, runs)) <= 22:
         return Scanned("octal", 8, note="in octal")
-    if not mostly([len(run) > 20 or (len(run) == 20 and run > b"%d" % 2**64) for run in runs], 0.5):
+    wide = [run for run in runs if len(run) >= 20 and (len(run) > 20 or run > b"%d" % 2**64)]
+    if 2 * len(wide) < len(runs):
         return Scanned("dec")
     # Integers wider than 64 bits never start with 0, though they hold it elsewhere.
     unpadded = len(runs) > 2 and _are_unpadded(runs) and ord("0") in digits
@@ -118,7 +121,7 @@ def _are_words(lines: list[Line], runs: list[bytes], width: int, options: InputO
     if declared := _declared_bits(options):
         return declared <= 4 * width
     narrow = len(runs) >= _TELLING_COUNT and all(run[:1] < b"8" for run in runs[:-1])
-    from_od = re.fullmatch(rb"( \w+)+\s*", lines[0].whole) and len(lines[0].tokens) * width == 32
+    from_od = re.fullmatch(rb"( \w+)+\s*", lines[0].whole) and width in (4, 8, 16)
     return width % 2 == 1 or narrow or bool(from_od)
 
 
@@ -153,9 +156,9 @@ def _is_base64(tokens: list[bytes]) -> bool:
 
 def _common_width(runs: list[bytes]) -> int:
     """The length of nearly every token but the last, or 0 if they vary."""
-    lengths = [len(run) for run in runs[:-1] or runs]
+    lengths = list(map(len, runs[:-1] or runs))
     width = sorted(lengths)[len(lengths) // 2]
-    odd = sum(length != width for length in lengths)
+    odd = len(lengths) - lengths.count(width)
     return width if not odd or (odd <= 0.02 * len(lengths) + 1 and not _are_unpadded(runs)) else 0
 
 

@@ -1,8 +1,6 @@
 """The first lines of a text, from which its form is detected."""
 
 import re
-from dataclasses import dataclass
-from functools import cached_property
 
 from luckrng.sources.encoding import HEAD_BYTES
 from luckrng.sources.scanning import SEPARATORS
@@ -12,22 +10,24 @@ DECIMAL = re.compile(rb"[-+]?(\d++\.?\d*+|\.\d++)([eE][-+]?\d++)?")
 NUMBER = re.compile(DECIMAL.pattern + rb"|[-+]?0([xX][0-9a-fA-F]++|b[01]++|o[0-7]++)")
 TOKEN = re.compile(b"[^\n" + re.escape(SEPARATORS) + b"]+")
 _LONGEST_HEAD = 1 << 20
+_MOST_LINES = 4200
+"""Enough for the most tokens that detection looks at, after the longest header."""
 
 
-@dataclass(frozen=True)
 class Line:
-    number: int
-    offset: int
-    whole: bytes
+    __slots__ = ("_tokens", "number", "offset", "text", "whole")
 
-    @cached_property
-    def text(self) -> bytes:
+    def __init__(self, number: int, offset: int, whole: bytes) -> None:
+        self.number, self.offset, self.whole = number, offset, whole
+        self.text = whole.partition(b"#")[0].strip()
         """Without its comment and the space around it."""
-        return self.whole.partition(b"#")[0].strip()
+        self._tokens: list[bytes] | None = None
 
-    @cached_property
+    @property
     def tokens(self) -> list[bytes]:
-        return TOKEN.findall(self.text)
+        if self._tokens is None:
+            self._tokens = [self.text] if self.text.isalnum() else TOKEN.findall(self.text)
+        return self._tokens
 
 
 def first_lines(stream: Stream) -> list[Line]:
@@ -35,12 +35,15 @@ def first_lines(stream: Stream) -> list[Line]:
     size = HEAD_BYTES
     while True:
         head = stream.peek(size)
-        lines, offset = [], 0
+        lines, offset, comments = [], 0, 0
         for number, whole in enumerate(head.split(b"\n"), 1):
             if whole.strip():
-                lines.append(Line(number, offset, whole))
+                lines.append(line := Line(number, offset, whole))
+                comments += not line.text
+                if len(lines) - comments == _MOST_LINES:
+                    return lines
             offset += len(whole) + 1
-        uncommented = sum(len(line.text) for line in lines)
+        uncommented = sum([len(line.text) for line in lines])
         if len(head) < size or size >= _LONGEST_HEAD or uncommented > HEAD_BYTES // 16:
             return lines
         size *= 4

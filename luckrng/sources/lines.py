@@ -1,6 +1,7 @@
 """Text line by line, for logs and for files of shuffles."""
 
 import contextlib
+import re
 from collections.abc import Generator, Iterator
 from typing import Any
 
@@ -8,7 +9,7 @@ from luckrng.errors import LuckError
 from luckrng.sources.base import Halted, never
 from luckrng.sources.compression import decompressed, refuse_archive
 from luckrng.sources.encoding import as_text
-from luckrng.sources.streams import Ending, Stream
+from luckrng.sources.streams import Ending, PieceStream, Stream
 from luckrng.sources.targets import open_stream
 
 LINE_LIMIT = 1 << 20
@@ -49,6 +50,33 @@ class Lines(Iterator[tuple[int, str]]):
 def read_lines(target: Any, timeout: float | None = None, halted: Halted = never) -> Lines:
     """The lines of a file, pipe or program, decompressed and decoded."""
     return Lines(open_stream(target, timeout, halted))
+
+
+def rewritten(
+    stream: Stream, pattern: re.Pattern[bytes], replacement: bytes, hints: tuple[bytes, ...] = ()
+) -> Stream:
+    """The text with a pattern replaced. It must lie in one line, and in one item of a long list.
+
+    If every match holds one of the `hints`, text without them passes at full speed.
+    """
+
+    def replaced(text: bytes) -> bytes:
+        hinted = not hints or any(hint in text for hint in hints)
+        return pattern.sub(replacement, text) if hinted else text
+
+    def pieces() -> Iterator[bytes]:
+        held = b""
+        for piece in stream.pieces():
+            held += piece
+            end = held.rfind(b"\n") + 1
+            if not end and len(held) > LINE_LIMIT:
+                end = held.rfind(b", ") + 1 or held.rfind(b",") + 1 or held.rfind(b" ") + 1
+                end = end or len(held)
+            yield replaced(held[:end])
+            held = held[end:]
+        yield replaced(held)
+
+    return PieceStream(stream.name, pieces(), stream)
 
 
 def line_blocks(stream: Stream, number: int) -> Iterator[bytes]:

@@ -144,7 +144,11 @@ def _fit(
     gaps = np.diff(phases, append=phases[0] + 1)
     widest = int(gaps.argmax())
     arc = 1 - float(gaps[widest])
-    if arc > allowed * (1 + 1e-6) or (len(values) - 1) * -math.log(max(arc, allowed)) < _CONVINCING:
+    # Printing leaves only so many phases: all numbers with three places are near some k/500.
+    spots = 10**precision.places // math.gcd(steps, 10**precision.places)
+    covered = (math.floor(allowed * spots * (1 + 1e-6)) + 1) / spots if spots < 10**4 else 0
+    chance = max(arc, allowed, covered)
+    if arc > allowed * (1 + 1e-6) or (len(values) - 1) * -math.log(chance) < _CONVINCING:
         return None
     middle = (float(phases[(widest + 1) % len(phases)]) + arc / 2) % 1
     for offset in 0.0, 0.5, 1.0:

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import select
 import shlex
 import signal
 import subprocess
@@ -13,6 +14,8 @@ from luckrng.sources.descriptors import DescriptorStream
 
 _STDERR_BYTES = 2000
 _STDERR_LINES = 10
+_EXIT_SECONDS = 0.05
+"""How long a program with nothing more to say is given to show its status."""
 
 # The second read returns when our end of the pipe closes, which even SIGKILL brings about.
 _WATCHDOG = ("/bin/sh", "-c", 'read group || exit; read never; kill -s KILL -- "-$group"')
@@ -34,6 +37,7 @@ class ProgramStream(DescriptorStream):
             assert self._process.stdout
             super().__init__(name, self._process.stdout.fileno(), timeout, halted, owned=False)
             self._stderr = b""
+            self._closed = False
             self._drainer = threading.Thread(target=self._drain_stderr, daemon=True)
             self._drainer.start()
             self._cleanup = cleanup.pop_all()
@@ -93,7 +97,19 @@ class ProgramStream(DescriptorStream):
         stderr = f"The end of its stderr:{said}" if said else "It wrote nothing to stderr."
         return LuckError(f"{self.name} {how}. {stderr}")
 
+    def failure(self) -> LuckError | None:
+        # A run is halted by a conviction, which stands, or by Ctrl-C.
+        if self._closed or self._halted():
+            return None
+        if not self._is_writing():
+            self._exited(_EXIT_SECONDS)
+        return self._failure() if self._process.poll() else None
+
+    def _is_writing(self) -> bool:
+        return any(events == select.POLLIN for _, events in self._poll.poll(0))
+
     def close(self) -> None:
+        self._closed = True
         self._cleanup.close()
 
 

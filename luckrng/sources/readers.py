@@ -71,7 +71,7 @@ class _Reader(Source):
 
     def close(self) -> None:
         if self._stream:
-            self._stream.close()
+            self._stream.conclude()
 
 
 class ByteSource(_Reader):
@@ -105,6 +105,7 @@ class ValueSource(_Reader):
             scale.range_inferred,
             scale.doubt,
             scale.doubt_per_value,
+            scale.uneven,
         )
         self._batches = self._values(feed, scale)
         self._held: NDArray[Any] = np.empty(0, np.uint64)

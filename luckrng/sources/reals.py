@@ -26,7 +26,7 @@ def read_reals(
         feed = decode(target, options, never, series=True)
     with contextlib.ExitStack() as cleanup:
         if feed.stream:
-            cleanup.callback(feed.stream.close)
+            cleanup.callback(feed.stream.conclude)
         if isinstance(feed, ByteFeed):
             if not (options.bits or options.range) and feed.stream.peek(1):
                 raise LuckError(

@@ -24,6 +24,7 @@ class Scale(ABC):
     range_inferred: bool = False
     doubt: float = 0.0
     doubt_per_value: float = 0.0
+    uneven: bool = False
 
     @abstractmethod
     def apply(self, numbers: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:

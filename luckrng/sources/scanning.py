@@ -1,6 +1,7 @@
 """Numbers from text, in one compiled pass."""
 
 import functools
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -17,6 +18,8 @@ TOKEN_LIMIT = 1024
 SEPARATORS = b" \t\r\f\v\x1a,;[](){}\"'"
 EMPTY_CELL = 0x1F
 """Stands for a cell that a table's row lacks."""
+ERROR_CELL = re.compile(rb"#(N/A\b|NAME\?|(DIV/0|VALUE|REF|NUM|NULL)!|(?<=\.#)(IN[FD]|[QS]NAN))")
+"""What spreadsheets and MSVC write in place of a number. It must not pass for a comment."""
 EACH_DIGIT = 1
 """In place of a radix: every decimal digit is a number of its own."""
 
@@ -25,6 +28,8 @@ _FINE, _NOT_A_NUMBER, _TOO_LONG, _TOO_LARGE, _NOT_WHOLE = range(5)
 _LEAST_POWER, _MOST_POWER = -280, 280
 _PLUS, _MINUS, _POINT, _ZERO, _B, _E, _O, _X = b"+-.0beox"
 _LOWER_CASE = 0x20
+_HASH_OR_BRACKET = {False: re.compile(rb"#.*"), True: re.compile(rb"#.*|\(.*")}
+_COMMENT_KEPT = 16
 
 
 @functools.cache
@@ -193,14 +198,25 @@ def parse_integers(text: bytes, radix: int) -> Numbers | None:
     return None if fault else numbers
 
 
-def scan(stream: Stream, radix: int, real: bool, line: int) -> Iterator[Numbers]:
-    """The numbers in `stream`, whose first line has the number `line`."""
+def scan(
+    stream: Stream, radix: int, real: bool, line: int, *, debits: bool = False
+) -> Iterator[Numbers]:
+    """The numbers in `stream`, from line number `line`. With `debits`, "(" is an error."""
     held = b""
     for piece in stream.pieces():
         text = held + piece
-        numbers, at, line, fault = _parse(text, radix, real, line)
+        suspect = _suspect(text, debits)
+        numbers, at, line, fault = _parse(
+            text[: suspect.start()] if suspect else text, radix, real, line
+        )
         yield numbers
-        held = b"#" if text[at : at + 1] == b"#" else text[at:]
+        if suspect and not fault:
+            problem = "may be negative" if suspect[0].startswith(b"(") else "is not a number"
+            raise LuckError(
+                f"{stream.name}, line {line}: {quoted(text[at : suspect.end()])} {problem}. "
+                "Correct or remove the line."
+            )
+        held = text[at : at + _COMMENT_KEPT] if text[at : at + 1] == b"#" else text[at:]
         if fault:
             raise _complaint(stream, held, line, fault)
     if held and not stream.broke_off:
@@ -208,6 +224,15 @@ def scan(stream: Stream, radix: int, real: bool, line: int) -> Iterator[Numbers]
         if fault and _parse(held + b"0\n", radix, real, line)[3]:
             raise _complaint(stream, held, line, fault)
         yield Numbers(last.values, last.negative, last.lines, last.residues, cut=True)
+
+
+def _suspect(text: bytes, debits: bool) -> re.Match[bytes] | None:
+    """The first thing that the scanner would pass over, though it stands for a number."""
+    if b"#" in text or (debits and b"(" in text):
+        for match in _HASH_OR_BRACKET[debits].finditer(text):
+            if match[0].startswith(b"(") or ERROR_CELL.match(text, match.start()):
+                return match
+    return None
 
 
 def _complaint(stream: Stream, rest: bytes, line: int, fault: int) -> LuckError:

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Literal
 
+from luckrng.errors import LuckError
 from luckrng.sources.base import Halted, never
 
 Ending = Literal["end", "stalled", "halted"]
@@ -104,6 +105,17 @@ class Stream(ABC):
     def close(self) -> None:  # noqa: B027
         """Release whatever feeds the stream."""
 
+    def failure(self) -> LuckError | None:
+        """What is known to have gone wrong beyond the last read, if no read has said so."""
+        return None
+
+    def conclude(self) -> None:
+        """Close the stream once all that was wanted is read. Raises its failure."""
+        failure = self.failure()
+        self.close()
+        if failure:
+            raise failure
+
 
 class MemoryStream(Stream):
     finite = True
@@ -193,6 +205,9 @@ class PieceStream(Stream):
 
     def identity(self) -> str | None:
         return self._inner.identity() if self._inner else None
+
+    def failure(self) -> LuckError | None:
+        return self._inner.failure() if self._inner else None
 
     def close(self) -> None:
         if self._inner:

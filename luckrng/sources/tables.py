@@ -12,7 +12,8 @@ from luckrng.errors import LuckError
 from luckrng.jit import kernel
 from luckrng.sources.feeds import quoted
 from luckrng.sources.head import DECIMAL, Line, first_lines, mostly
-from luckrng.sources.scanning import EMPTY_CELL
+from luckrng.sources.lines import rewritten
+from luckrng.sources.scanning import EMPTY_CELL, ERROR_CELL
 from luckrng.sources.streams import PieceStream, Stream
 
 _DELIMITERS = (b"\t", b";", b"|", b",")
@@ -20,11 +21,20 @@ _BLANKS = b" "
 """As a delimiter, any run of spaces and tabs."""
 _NEWLINE, _RETURN, _TAB, _SPACE, _QUOTE, _HASH = b'\n\r\t "#'
 _HEADER_LINES = 100
+_FEWEST_ROWS, _MOST_CELLS = 100, 2000
+"""How much of a table is enough to compare its columns."""
+_NOT_CELLS = re.compile(
+    rb"^(?:(?:Name: .*, )?dtype: \w++|\(\d++ rows\)|[-+|: ]*---[-+|: ]*+)\r?$|^(?=%b)#"
+    % ERROR_CELL.pattern,
+    re.M,
+)
+"""Footers and rules, and the mark that would make a comment of a row that starts with an error."""
 _COMMA_FRACTION = re.compile(rb"0,\d+([eE][-+]?\d+)?|\d,\d+[eE][-+]\d+")
 
 
 def select_column(stream: Stream, column: str) -> Stream:
     """The text with only that column left on each line."""
+    stream = rewritten(stream, _NOT_CELLS, b"", (b"#", b"dtype", b" rows)", b"---"))
     lines = first_lines(stream)
     if column.isdecimal() and len(column) < 10:
         index, delimiter = int(column) - 1, _delimiter(lines)
@@ -34,27 +44,62 @@ def select_column(stream: Stream, column: str) -> Stream:
         titles = lines[: widths.index(usual)][:_HEADER_LINES]
         worded = [line for line in titles if not all(map(_is_decimal, line.tokens))]
         header = worded[-1].number if worded else 0
+        if _is_pandas_header(lines, delimiter):
+            header = lines[0].number
         if not 0 <= index < width:
             raise LuckError(
                 f"{stream.name} has no column {column}. Pass --column from 1 to {width}."
             )
     else:
-        index, header, delimiter = _find_header(stream.name, lines, column)
+        index, title, delimiter = _find_header(stream.name, lines, column)
+        header = title.number
+        index += _unnamed_columns(stream.name, title, lines, delimiter)
     pieces = _column_text(stream, index, header, delimiter[0])
     return PieceStream(stream.name, pieces, stream, f"column {column}")
 
 
+def _is_pandas_header(lines: list[Line], delimiter: bytes) -> bool:
+    """Columns that pandas has only numbered, after the blank above its index."""
+    names = _cells(lines[0].text, delimiter) if lines else []
+    return len(names) > 1 and names == [b"", *(b"%d" % n for n in range(len(names) - 1))]
+
+
+def _unnamed_columns(name: str, header: Line, lines: list[Line], delimiter: bytes) -> int:
+    """pandas and R put an index before the columns that the header names."""
+    names = _cells(header.whole.lstrip(b"#% "), delimiter)
+    below = [line for line in lines if line.number > header.number and line.text][:200]
+    rows = [_cells(line.whole, delimiter) for line in below[:-1] or below]
+    width = statistics.mode(map(len, rows)) if rows else 0
+    rows = [row for row in rows if len(row) == width]
+    if width <= len(names) or not any(row[-1] for row in rows):
+        return 0
+    if width == len(names) + 1 and len({row[0] for row in rows}) == len(rows):
+        numbered = all(row[0].isdigit() for row in rows)
+        if numbered and _rises([float(row[0]) for row in rows]):
+            return 1
+    raise LuckError(
+        f"{name}, line {header.number}: the header names {len(names)} of the {width} columns "
+        "below it. Pass --column with a number, counted from 1."
+    )
+
+
 def has_decimal_commas(lines: list[Line]) -> bool:
     """Fractions such as 0,25, as against a list of 0s and 1s."""
-    words = [word for line in lines for word in re.findall(rb'[^\s;"]+', line.text)]
+    text = b" ".join([line.text for line in lines])
+    words = re.findall(rb'[^\s;"]+', text) if b"," in text else []
     fractions = [bool(_COMMA_FRACTION.fullmatch(word)) for word in words if b"," in word]
     return mostly(fractions) and any(word.strip(b"01,") for word in words)
 
 
 def refuse_table(name: str, header: list[Line], body: list[Line], *, series: bool) -> None:
     """Raise if the rows hold unlike things, which must not be tested as one stream."""
+    body = body[: max(_FEWEST_ROWS, _MOST_CELLS // len(body[len(body) // 2].tokens))]
     delimiter = _delimiter(body)
-    rows = [_cells(line.text.rstrip(b",;"), delimiter) for line in body[:-1] or body]
+    if mostly([len(line.tokens) == 1 for line in body], 1) and delimiter == _BLANKS:
+        return
+    rows = [
+        _cells(line.text.lstrip(b"[({").rstrip(b",;])}"), delimiter) for line in body[:-1] or body
+    ]
     width = len(rows[len(rows) // 2])
     if width < 2 or not mostly([len(row) == width for row in rows]):
         return
@@ -94,7 +139,7 @@ def _are_unlike(columns: list[tuple[bytes, ...]], delimiter: bytes) -> bool:
 
 
 def _is_decimal(cell: bytes) -> bool:
-    return bool(DECIMAL.fullmatch(cell.replace(b",", b".")))
+    return cell.isdigit() or bool(DECIMAL.fullmatch(cell.replace(b",", b".")))
 
 
 def _rises(numbers: list[float]) -> bool:
@@ -103,7 +148,7 @@ def _rises(numbers: list[float]) -> bool:
 
 def _delimiter(lines: list[Line]) -> bytes:
     rows = lines[len(lines) // 2 :][:200]
-    bare = [re.sub(rb'"[^"]*"', b"", line.text) for line in rows]
+    bare = [re.sub(rb'"[^"]*"', b"", line.whole.partition(b"#")[0].strip(b" ")) for line in rows]
     for delimiter in _DELIMITERS:
         if mostly([delimiter in text for text in bare], 0.5):
             return _BLANKS if delimiter == b"," and has_decimal_commas(rows) else delimiter
@@ -111,7 +156,9 @@ def _delimiter(lines: list[Line]) -> bytes:
 
 
 def _cells(text: bytes, delimiter: bytes) -> list[bytes]:
-    if delimiter == _BLANKS:
+    if b'"' not in text:
+        cells = text.split(None if delimiter == _BLANKS else delimiter)
+    elif delimiter == _BLANKS:
         cells = re.findall(rb'(?:"[^"]*"|\S)+', text)
     else:
         mark = re.escape(delimiter)
@@ -119,8 +166,8 @@ def _cells(text: bytes, delimiter: bytes) -> list[bytes]:
     return [cell.strip().strip(b'"').strip() for cell in cells]
 
 
-def _find_header(name: str, lines: list[Line], column: str) -> tuple[int, int, bytes]:
-    """The column's index, the header's line number, and the delimiter."""
+def _find_header(name: str, lines: list[Line], column: str) -> tuple[int, Line, bytes]:
+    """The column's index, the header, and the delimiter."""
     delimiter = _delimiter(lines)
     headers = [(line, line.whole.lstrip(b"#% ")) for line in lines[:_HEADER_LINES]]
     for spelling in (str.strip, lambda text: " ".join(text.casefold().split())):
@@ -130,7 +177,7 @@ def _find_header(name: str, lines: list[Line], column: str) -> tuple[int, int, b
             if names.count(spelling(column)) > 1:
                 raise LuckError(f'{name} has several columns named "{column}". Pass --column N.')
             if spelling(column) in names:
-                return names.index(spelling(column)), line.number, mark
+                return names.index(spelling(column)), line, mark
     first = f" It begins with {quoted(lines[0].whole)}." if lines else ""
     raise LuckError(
         f'{name} has no column named "{column}".{first} Pass --column with a name from its '

@@ -1,20 +1,23 @@
 """Detecting how a text spells its bytes or numbers, and opening it that way."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+
+import numpy as np
 
 from luckrng.errors import LuckError
 from luckrng.sources import digits
 from luckrng.sources.base import InputOptions
 from luckrng.sources.dumps import find_dump, undump
-from luckrng.sources.encoding import translated
-from luckrng.sources.feeds import ByteFeed, NumberFeed, quoted
+from luckrng.sources.feeds import ByteFeed, NumberFeed, Numbers, quoted
 from luckrng.sources.forms import HEX_TOKEN, Packed, Scanned, base64_form, hex_form, number_form
 from luckrng.sources.head import NUMBER, Line, first_lines, mostly
-from luckrng.sources.scanning import EMPTY_CELL, scan
+from luckrng.sources.json_field import json_field
+from luckrng.sources.scanning import EACH_DIGIT, EMPTY_CELL, ERROR_CELL, scan
+from luckrng.sources.spelling import plain_spelling, without_decoration
 from luckrng.sources.streams import PieceStream, Stream
-from luckrng.sources.tables import has_decimal_commas, refuse_table, select_column
+from luckrng.sources.tables import refuse_table, select_column
 
 _MOST_HEADER_LINES = 50
 _MOST_TOKENS = 4000
@@ -40,25 +43,31 @@ _DECLARED = {"dec": _NUMBERS, "float": _NUMBERS, "bits": _NUMBERS, "hex": _HEX, 
 
 def open_text(stream: Stream, options: InputOptions, *, series: bool) -> ByteFeed | NumberFeed:
     """Open text that `as_text` gave. A `series` is any real numbers, as they are written."""
-    if options.column is not None:
-        stream = select_column(stream, options.column)
+    column = options.column
+    if field := json_field(stream, column):
+        stream, column = field, None
+    elif column is not None:
+        stream = select_column(stream, column)
     lines = first_lines(stream)
-    if options.format in ("auto", "hex", "dec") and (dump := find_dump(lines)):
+    if options.format in ("auto", "hex", "dec") and (dump := find_dump(stream.name, lines)):
         stream.skip(dump.start.offset)
         return ByteFeed(
             PieceStream(stream.name, undump(stream, dump), stream), "dump", "dumped bytes"
         )
-    if options.format != "base64":
-        stream, lines = _plain_spelling(stream, lines, options)
-    lines = [line for line in lines if line.tokens]
+    if options.format == "base64":
+        stream, lines = without_decoration(stream, lines)
+    else:
+        stream, lines = plain_spelling(stream, lines, cells=column is not None)
+    commented, lines = lines, [line for line in lines if line.tokens]
     family = _NUMBERS if series else _DECLARED.get(options.format) or _family(lines)
     header = _header_length(lines, family)
-    named = options.column is not None and not options.column.isdecimal()
+    named = column is not None and not column.isdecimal()
     _refuse_bad_start(stream.name, lines[: 2 if header is None else header], family, named)
     if header is None:
         raise _no_numbers(stream.name, lines, options)
     body = lines[header:]
-    _refuse_brackets(stream.name, body[:1000])
+    _refuse_error_cells(stream.name, commented[: commented.index(body[0])])
+    _refuse_debits(stream.name, body[:1000], series)
     if (series or options.format == "auto") and family is not _BASE64:
         refuse_table(stream.name, lines[:header], body[:1000], series=series)
     tokens = _tokens(body)
@@ -66,50 +75,41 @@ def open_text(stream: Stream, options: InputOptions, *, series: bool) -> ByteFee
     if form is None:
         raise _no_numbers(stream.name, body, options)
     stream.skip(body[0].offset)
-    return _feed(stream, form, body[0].number, options)
+    if isinstance(form, Packed):
+        return _packed_feed(stream, form, body[0].number, options)
+    batches = scan(stream, form.radix, form.real, body[0].number, debits=_lacks_brackets(body))
+    if options.format == "auto" and form.radix != EACH_DIGIT:
+        lone = [len(line.tokens) == 1 for line in body[:-1][:1000]]
+        if mostly(lone, 0.5) if series else len(lone) >= 100 and mostly(lone):
+            batches = _one_a_line(stream.name, batches)
+    return NumberFeed(stream.name, form.format, batches, stream, stream.finite, note=form.note)
 
 
-def _feed(
-    stream: Stream, form: Packed | Scanned, line: int, options: InputOptions
-) -> ByteFeed | NumberFeed:
-    if isinstance(form, Scanned):
-        batches = scan(stream, form.radix, form.real, line)
-        return NumberFeed(stream.name, form.format, batches, stream, stream.finite, note=form.note)
+def _one_a_line(name: str, batches: Iterator[Numbers]) -> Iterator[Numbers]:
+    """Among lines of one number, "1 234.5" or "0,5" is a bad line and not two numbers."""
+    last = 0
+    for batch in batches:
+        lines = batch.lines
+        if lines is None or not len(lines):
+            continue
+        if lines[0] == last or (lines[1:] == lines[:-1]).any():
+            index = int((np.diff(lines, prepend=last) == 0).argmax())
+            yield batch[:index]
+            raise LuckError(
+                f"{name}, line {lines[index]}: there are several numbers, where other lines have "
+                "one. Correct the line, or pass --format dec or float to read them all."
+            )
+        last = lines[-1]
+        yield batch
+
+
+def _packed_feed(stream: Stream, form: Packed, line: int, options: InputOptions) -> ByteFeed:
     pieces, noun = digits.pack(stream, form.alphabet, form.at_gap, line), form.alphabet.noun
     if form.alphabet is digits.BITS:
         least = options.bit_order == "lsb"
         pieces = digits.reverse_bits(pieces) if least else pieces
         noun += f", {'least' if least else 'most'} significant bit first"
     return ByteFeed(PieceStream(stream.name, pieces, stream), form.format, noun)
-
-
-def _plain_spelling(
-    stream: Stream, lines: list[Line], options: InputOptions
-) -> tuple[Stream, list[Line]]:
-    """Rewrite other comment marks, thousands separators and decimal commas."""
-    plain = stream
-    for mark in b"//", b"%":
-        if any(re.match(rb"%b.* " % mark, line.whole.strip()) for line in lines):
-            plain = translated(plain, mark[:1], b"#")
-    rows = [line for line in lines[len(lines) // 4 :][:1000] if line.text]
-    cells = [line.text.strip(b'"') for line in rows[:-1] or rows]
-    if mark := _thousands_mark(cells):
-        plain = translated(plain, mark, b"")
-    elif has_decimal_commas(rows) or (options.column and any(b"," in cell for cell in cells)):
-        plain = translated(plain, b",", b".")
-    return plain, lines if plain is stream else first_lines(plain)
-
-
-def _thousands_mark(cells: list[bytes]) -> bytes:
-    """In 1,024,003 the later groups are padded and the first is not, unlike in a list."""
-    for mark in b",", b" ", b"'", b".":
-        pattern = re.compile(rb"-?(0|[1-9]\d{0,2}(%b\d{3})*)" % re.escape(mark))
-        grouped = [cell for cell in cells if pattern.fullmatch(cell)]
-        padded = any(mark + b"0" in cell for cell in grouped)
-        unlike_a_fraction = mark != b"." or any(cell.count(mark) > 1 for cell in grouped)
-        if padded and unlike_a_fraction and len(grouped) >= 0.98 * len(cells):
-            return mark
-    return b""
 
 
 def _tokens(lines: list[Line]) -> list[bytes]:
@@ -123,8 +123,10 @@ def _tokens(lines: list[Line]) -> list[bytes]:
 
 def _family(lines: list[Line]) -> _Family:
     tokens = _tokens(lines[min(len(lines) // 2, _MOST_HEADER_LINES) :])
-    hexes = [token for token in tokens if HEX_TOKEN.fullmatch(token)]
-    numbers = sum(bool(NUMBER.fullmatch(token)) for token in tokens)
+    if all(map(bytes.isdigit, tokens)):
+        return _NUMBERS
+    hexes = list(filter(HEX_TOKEN.fullmatch, tokens))
+    numbers = len(list(filter(NUMBER.fullmatch, tokens)))
     if 2 * len(hexes) > len(tokens) and len(hexes) >= numbers:
         spelt = b"".join(hexes)
         letters = len(spelt.translate(None, b"0123456789-"))
@@ -164,15 +166,24 @@ def _refuse_bad_start(name: str, skipped: list[Line], family: _Family, named: bo
         raise LuckError(f"{name}, line {line.number}: {problem}. Correct or remove the line.")
 
 
-def _refuse_brackets(name: str, body: list[Line]) -> None:
-    """Brackets separate numbers, except where they change what a number means."""
-    if mostly([bool(re.match(rb"\[\d+\] +\S", line.text)) for line in body]):
-        raise LuckError(
-            f"{name}, line {body[0].number}: each line starts with an index in brackets. "
-            "Print the numbers alone (in R, with cat or write)."
-        )
-    debits = [line for line in body if re.fullmatch(rb'"?\([\d.,]*\d\)"?', line.text)]
-    if 0 < len(debits) < len(body) - 1:
+def _refuse_error_cells(name: str, skipped: list[Line]) -> None:
+    for line in skipped:
+        if ERROR_CELL.match(line.whole.strip(b' "')):
+            raise LuckError(
+                f"{name}, line {line.number}: {quoted(line.whole)} is not a number. "
+                "Correct or remove the line."
+            )
+
+
+def _lacks_brackets(body: list[Line]) -> bool:
+    return len(body) > 2 and not any(b"(" in line.text for line in body[:1000])
+
+
+def _refuse_debits(name: str, body: list[Line], series: bool) -> None:
+    """Brackets separate numbers, except where accountants use them for a minus sign."""
+    bracketed = (line for line in body if b"(" in line.text)
+    debits = [line for line in bracketed if re.fullmatch(rb'"?\([\d.,]*\d\)"?', line.text)]
+    if debits and (series or len(debits) < len(body) - 1):
         raise LuckError(
             f"{name}, line {debits[0].number}: {quoted(debits[0].text)} may be negative. "
             "Write it with a minus sign, or without the brackets."

@@ -210,7 +210,7 @@ _LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
         "y\n" * 5000,
         "<html><body>404</body></html>\n" * 100,
         "\n\n# nothing\n",
-        "".join(f"value: {_rng.getrandbits(32)}\n" for _ in range(500)),
+        "".join(f"{'xy'[n % 2]}: {_rng.getrandbits(32)}\n" for n in range(500)),
         folded("".join(_rng.choices(_LETTERS, k=20_000)), 20),
         folded(base64.b32encode(DATA).decode(), 64),
         "".join(f"{_rng.getrandbits(128):x}\n" for _ in range(500)),

@@ -1,12 +1,15 @@
 """Floats give up the generator's integer where they hold it, and never more than they carry."""
 
 import math
+import random
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import luckrng
+from luckrng.blocks import UNEVEN_DOUBT, weighed
 from luckrng.errors import LuckError
 from luckrng.sources.base import GeneratorSpec, InputOptions
 from luckrng.sources.reals import read_reals
@@ -169,3 +172,49 @@ def test_reals_from_other_forms():
         reals(b"1,5\n2,7\n3,1\n")
     with pytest.raises(LuckError, match="--format float32"):
         reals(bytes(range(256)))
+
+
+def test_few_places_are_not_taken_for_a_coarser_grid(read):
+    """Every number with three places is within rounding of some k/500, and of some k/250."""
+    for seed in range(40):
+        rounded = np.random.default_rng(seed).random(2000).round(3)
+        assert read(rounded)[0].modulus == 200
+    values = integers(250)
+    assert read(printed(values / 250, ".3f"))[1] == values.tolist()
+
+
+def test_hundredths_with_whole_ends_are_not_taken_for_rounding(read):
+    values = integers(101, 30_000)
+    reading, found = read(values / 100)
+    assert (reading.modulus, found) == (101, values.tolist())
+    assert read((integers(2**53, 30_000) / 2**53).round(2))[0].modulus == 100
+
+
+@pytest.mark.parametrize("dtype", ["<f4", "<f8", ">f8"])
+def test_raw_floats_of_both_signs_are_refused_and_not_convicted(read, dtype):
+    data = np.random.default_rng(1).normal(size=2000).astype(dtype).tobytes()
+    with pytest.raises(LuckError, match=r"outside \[0, 1\]"):
+        read(data)
+
+
+@pytest.mark.parametrize("count", [10, 100, 300, 1000])
+def test_evidence_from_uneven_cells_is_a_true_bound_however_large(count):
+    """All values fall in the likelier of two cells, which even cells do once in 2^count."""
+    likelier = 0.6
+    renyi = math.log(((2 * likelier) ** 8 + (2 - 2 * likelier) ** 8) / 2) / 7
+    net = count * (math.log(2) - renyi) - UNEVEN_DOUBT
+    assert weighed(net, uneven=True) <= -count * math.log(likelier)
+    assert count < 1000 or weighed(net, uneven=False) > -count * math.log(likelier)
+
+
+def test_the_bound_of_a_conviction_allows_for_uneven_cells(monkeypatch):
+    text = printed(integers(2**53, 3000) / 2**56, ".6f").encode()
+    stated = -luckrng.test(text).log10_false_alarm
+    monkeypatch.setattr("luckrng.engine.battery.weighed", lambda net, uneven: net)
+    assert 40 < stated < -luckrng.test(text).log10_false_alarm
+
+
+def test_six_places_keep_the_linear_top_bits_of_the_mersenne_twister():
+    rng = random.Random(1)
+    result = luckrng.test(printed(np.array([rng.random() for _ in range(70_000)]), ".6f").encode())
+    assert "19,937" in result.diagnosis

@@ -316,8 +316,6 @@ def test_spreadsheet_habits(read):
     assert read(notes.encode("cp1251"), column="1")[1] == WORDS
     with pytest.raises(LuckError, match="may be negative"):
         read(lines(f"({word})" if word % 2 else word for word in WORDS))
-    with pytest.raises(LuckError, match="index in brackets"):
-        read(lines(f"[{n}] {roll}" for n, roll in enumerate(DICE)))
 
 
 def test_missing_columns_and_cells_are_reported(read):

@@ -258,3 +258,17 @@ def test_lines_are_decompressed_decoded_and_bounded():
     with open_pipe(b"1 2 3\n3 1") as pipe:
         lines = read_lines(pipe, timeout=0.05)
         assert (list(lines), lines.ending) == ([(1, "1 2 3")], "stalled")
+
+
+@pytest.mark.parametrize(("status", "halted"), [(0, False), (7, False), (7, True)])
+def test_a_program_that_failed_after_writing_enough_is_an_error(drain, status, halted):
+    program = shell(f"head -c 4000 /dev/zero; echo seed file is lost >&2; exit {status}")
+    convicted = []
+    source = open_source(program, InputOptions(), lambda: bool(convicted))
+    assert len(drain(source, limit=2000)) == 2000
+    source._stream._process.wait()
+    convicted += [True] * halted
+    if status and not halted:
+        with pytest.raises(LuckError, match=r"(?s)status 7.*seed file is lost"):
+            source.close()
+    source.close()
