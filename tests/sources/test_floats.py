@@ -210,7 +210,7 @@ def test_evidence_from_uneven_cells_is_a_true_bound_however_large(count):
 def test_the_bound_of_a_conviction_allows_for_uneven_cells(monkeypatch):
     text = printed(integers(2**53, 3000) / 2**56, ".6f").encode()
     stated = -luckrng.test(text).log10_false_alarm
-    monkeypatch.setattr("luckrng.engine.battery.weighed", lambda net, uneven: net)
+    monkeypatch.setattr("luckrng.blocks.weighed", lambda net, uneven: net)
     assert 40 < stated < -luckrng.test(text).log10_false_alarm
 
 
