@@ -36,6 +36,8 @@ class Tally:
     """Those of the checks that do not merge."""
     alike: bool = True
     """Whether all were read as the same range."""
+    uneven: bool = False
+    """Whether any was read as rounded floats, whose doubt is of another kind."""
 
 
 def tally_of(run: Run, heads: list[list[int]]) -> Tally | None:
@@ -52,6 +54,7 @@ def tally_of(run: Run, heads: list[list[int]]) -> Tally | None:
         counts=_counts_of(run.battery),
         heads=[hashlib.sha256(str(head).encode()).hexdigest()[:32] for head in seeded],
         blind_spots=[spot for check in others if (spot := check.blind_spot())],
+        uneven=run.block.uneven,
     )
 
 
@@ -67,6 +70,7 @@ def added(first: Tally, second: Tally, settings: Settings) -> Tally:
         total,
         bytes=first.bytes + second.bytes,
         doubt=first.doubt + second.doubt,
+        uneven=first.uneven or second.uneven,
         counts=_counts_of(battery),
     )
 
@@ -130,7 +134,7 @@ def _judged(tally: Tally, settings: Settings) -> Battery:
     battery = _battery_of(tally, tally.counts, settings)
     end = Stretch(np.empty(0, np.uint64), 0, tally.bytes // 8)
     for watch in battery.watches:
-        watch.look(Block(end, final=True, doubt=tally.doubt))
+        watch.look(Block(end, final=True, doubt=tally.doubt, uneven=tally.uneven))
     return battery
 
 

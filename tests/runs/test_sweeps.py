@@ -15,8 +15,9 @@ from luckrng.luck.accumulator import Radius
 from luckrng.result import exit_status
 from luckrng.runs.ledger import Ledger
 from luckrng.runs.leg import Recorder
+from luckrng.runs.shards import added
 from luckrng.runs.sweep import run_plan
-from luckrng.sources.base import GeneratorSpec
+from luckrng.sources.base import GeneratorSpec, ProgramSpec
 
 QUICK = ("--battery", "max64", "--max-bytes", "100k")
 PCG64 = GeneratorSpec("PCG64")
@@ -185,6 +186,15 @@ def test_neither_the_order_of_shards_nor_a_shard_entered_twice_matters(plan_for)
     assert (rows[0].outcome, rows[0].bytes) == ("normal", 100_000)
     alone = run_test(plan.jobs[0].spec, plan.reading, plan.settings)
     assert [check.name for check in rows[0].checks] == [check.name for check in alone.checks]
+
+
+@pytest.mark.parametrize(("layout", "uneven"), [("%.6f", True), ("%r", False)])
+def test_merged_counts_remember_that_floats_were_rounded(plan_for, layout, uneven):
+    code = "import random\nrandom.seed({seed})\nwhile True: print('LAYOUT' % random.random())"
+    program = ProgramSpec((sys.executable, "-c", code.replace("LAYOUT", layout)))
+    plan = plan_for(program, shards=2, battery="max64", max_bytes=10_000)
+    tallies = [Recorder(job, None, keeping=False).run(lambda: False).tally for job in plan.jobs]
+    assert added(*tallies, plan.merged_settings).uneven == uneven
 
 
 def test_a_shard_convicted_alone_gives_the_diagnosis(verdicts):

@@ -52,7 +52,7 @@ def read_series(target: Any, count: int | None, reading: dict[str, Any]) -> tupl
     feed = open_generator(target) if is_generator else decode(target, options, never, series=True)
     with contextlib.ExitStack() as cleanup:
         if feed.stream:
-            cleanup.callback(feed.stream.close)
+            cleanup.callback(feed.stream.conclude)
         if isinstance(feed, ByteFeed):
             if not (options.bits or options.range) and feed.stream.peek(1):
                 raise LuckError(
@@ -76,7 +76,7 @@ def read_uniform(target: Any, count: int | None, reading: dict[str, Any]) -> tup
         else:
             feed = decode(target, options, never)
             if feed.stream:
-                cleanup.callback(feed.stream.close)
+                cleanup.callback(feed.stream.conclude)
             if isinstance(feed, NumberFeed) and _holds_fractions(feed, options):
                 u = _gather(feed, limit, lambda u: (u >= 0) & (u <= 1), _NOT_FRACTION)
                 description = describe("floats as written", feed, "--format")

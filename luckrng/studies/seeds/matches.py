@@ -91,7 +91,7 @@ def check_overlap(streams: Streams, rule: Rule, record: Record) -> None:
 def agreement(streams: Streams, length: int) -> tuple[Radius, float]:
     """The score and the evidence of `length` items that equal as many others."""
     nats = length * math.log(streams.modulus)
-    return Radius(2 * nats, 2), nats - streams.discount(length)
+    return Radius(2 * nats, 2), streams.standing(nats, length)
 
 
 def same_stream(first: int, second: int, support: str, figures: dict[str, Any]) -> Diagnosis:

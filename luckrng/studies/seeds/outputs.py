@@ -49,7 +49,9 @@ def take(target: Any, count: int, options: InputOptions, halted: Halted) -> Outp
             return Outputs(values, source.reading.format, source.reading)
     feed = decode(target, options, halted)
     stream = feed.stream
-    with contextlib.closing(stream) if stream else contextlib.nullcontext():
+    with contextlib.ExitStack() as cleanup:
+        if stream:
+            cleanup.callback(stream.conclude)
         if isinstance(feed, ByteFeed) and (options.bits or options.range):
             feed = as_words(feed, options)
         if isinstance(feed, ByteFeed):
@@ -88,6 +90,7 @@ class Converter:
             scale.range_inferred,
             scale.doubt,
             scale.doubt_per_value,
+            scale.uneven,
         )
 
     def values(self, outputs: Outputs) -> NDArray[Any]:

@@ -101,7 +101,7 @@ class _Line:
     def log_evidence(self) -> float:
         evidence = score_evidence(self.radius.r_squared, self.radius.df, lucky_only=True)
         used = self.size * (len(self.residual.operators) + 1)
-        return float(evidence) - self.table.streams.discount(used)
+        return self.table.streams.standing(float(evidence), used)
 
     def convicts(self) -> bool:
         return self.rule.log10_false_alarm(self.radius, lambda: self.log_evidence) is not None

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from luckrng.blocks import weighed
 from luckrng.sources.base import Reading
 
 RAW_OUTPUT_BYTES = 8
@@ -57,9 +58,11 @@ class Streams:
         parts = (self.rows, *self.long)
         return min(int(part.min()) for part in parts), max(int(part.max()) for part in parts)
 
-    def discount(self, items: float) -> float:
-        """The nats to take off evidence that rests on this many items."""
-        return self.reading.doubt + items * (self.reading.doubt_per_value + self.range_doubt)
+    def standing(self, log_evidence: float, items: float) -> float:
+        """What is left of evidence from this many items, after the doubts about the reading."""
+        reading = self.reading
+        doubt = reading.doubt + items * (reading.doubt_per_value + self.range_doubt)
+        return weighed(log_evidence - doubt, uneven=reading.uneven)
 
     def whole(self, index: int) -> NDArray[Any]:
         """All that was read of one seed."""
