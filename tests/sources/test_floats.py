@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import luckrng
 from luckrng.blocks import UNEVEN_DOUBT, weighed
 from luckrng.errors import LuckError
-from luckrng.sources.base import GeneratorSpec, InputOptions
-from luckrng.sources.reals import read_reals
+from luckrng.sources.base import GeneratorSpec
+from luckrng.studies.classic.reading import read_series
 
 
 def integers(stop, count=5000):
@@ -147,7 +147,7 @@ def test_a_last_float_that_was_cut_short_is_dropped(read, stub):
 
 
 def reals(target, limit=None, **options):
-    return read_reals(target, InputOptions(**options), limit)[0].tolist()
+    return read_series(target, limit, options)[0].tolist()
 
 
 @given(

@@ -12,8 +12,7 @@ import pytest
 from support import needs
 
 from luckrng.errors import LuckError
-from luckrng.sources.base import InputOptions
-from luckrng.sources.reals import read_reals
+from luckrng.studies.classic.reading import read_series
 
 DATA = random.Random(1).randbytes(12_000)
 ARRAY = np.frombuffer(DATA, "<u4")
@@ -134,7 +133,7 @@ def test_a_header_that_does_not_match_its_rows_is_refused(read):
 
 
 def series(text, **options):
-    return read_reals(text.encode(), InputOptions(**options), None)[0].tolist()
+    return read_series(text.encode(), None, options)[0].tolist()
 
 
 @pytest.mark.parametrize("row", [0, 5, 2500])
