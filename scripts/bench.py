@@ -60,12 +60,12 @@ def measure(directory: Path, large_gib: int, rounds: int) -> dict[str, Timing]:
     for path, size in ((small, 10**6), (medium, GIB), (large, large_gib * GIB)):
         timed(f"{PYTHON} -c {shlex.quote(WRITE_RANDOM)} {path} {size}")
     os.sync()
+    empty_cache = f"$(mktemp -d -p {shlex.quote(str(directory))})"
     commands = {
         "import numba": f"{PYTHON} -c 'import numba'",
         "--help": f"{LUCKRNG} --help",
         "1 MB file": f"{LUCKRNG} test {small}",
-        "1 MB file, first run ever": f"NUMBA_CACHE_DIR=$(mktemp -d -p {shlex.quote(str(directory))}) "
-        f"{LUCKRNG} test {small}",
+        "1 MB file, first run ever": f"NUMBA_CACHE_DIR={empty_cache} {LUCKRNG} test {small}",
         "default budget, 152 MB": f"{LUCKRNG} test --trials 1e6 {medium}",
         "1 GiB file": f"{LUCKRNG} test {medium}",
         "1 GiB pipe": f"cat {medium} | {LUCKRNG} test --max-bytes 1GiB",
