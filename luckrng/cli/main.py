@@ -32,7 +32,8 @@ _REPORT_FLAGS = ("--json", "--junit", "--html")
 def main() -> None:
     if sys.stderr is None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
     # Importing numba makes many lasting objects, and the collector would keep walking them.
     gc.set_threshold(200_000)
     on_compile.append(_announce_compiling)

@@ -246,7 +246,9 @@ def test_a_small_case_shows_the_textbook_tests(command):
 
 def test_seeds_get_a_row_each(command):
     out = command(*SMALL, "--seed", "7..9")[1]
-    assert [line.split()[:2] for line in out.splitlines()[-3:]] == [[s, "5,000"] for s in "789"]
+    rows = [line.split() for line in out.splitlines() if line.split()[:1] in (["7"], ["8"], ["9"])]
+    assert [row[:2] for row in rows[:3]] == [[s, "5,000"] for s in "789"]
+    assert [row[0] for row in rows[3:]] == list("789")
 
 
 def test_the_command_offers_every_method():
