@@ -52,6 +52,7 @@ CHECKS = (
     Row("gaps", "statistical", "gaps.Gaps", "stale data, avoided repeats"),
     Row("residues", "statistical", "residues.Residues", "small add-rotate states"),
     Row("strides", "statistical", "strides.Strides", "periods that are powers of two"),
+    Row("streaks", "statistical", "streaks.Streaks", "long runs of equal bits"),
     Row("lattice", "structural", "lattice.Lattice", "congruential and multiply-with-carry rules"),
     Row("lags", "structural", "lags.Lags", "lagged Fibonacci, subtract-with-borrow"),
     Row("linear", "structural", "linear.Linear", "xorshift, the Mersenne Twister", _whole_bits),

@@ -39,9 +39,11 @@ class Lattice(Learner):
         return efforts
 
     def blind_spot(self) -> str | None:
-        if self.last_tried[2]:
-            return None
-        return "a combined recursive generator such as MRG32k3a (about 600,000 outputs)"
+        if not self.last_tried[2]:
+            return "a combined recursive generator such as MRG32k3a (about 600,000 outputs)"
+        if not self.last_tried[-1]:
+            return "a generator with carry that skips values, such as RANLUX (2.1 million values)"
+        return None
 
     def _attempt(
         self, terms: int, shifts: int, precisions: tuple[int, ...], sample: Sample

@@ -16,6 +16,7 @@ from luckrng.checks.wording import unit_named
 
 _WIDTHS = (8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096)
 _FULL_SYMBOLS = 1 << 25
+_FULL_BYTES = 1 << 27
 
 
 @functools.cache
@@ -61,11 +62,11 @@ class Weights(Check):
             self.last[view] = count_tuples(data, classes, self.tables[view], int(self.last[view]))
 
     def _views(self, block: Block) -> Iterator[tuple[NDArray[Any], Classes]]:
-        def words(per_word: int) -> Words:
-            count = faded(block.words, _FULL_SYMBOLS // per_word, 1 / 32 / per_word)
+        def words(per_word: int, full: int = _FULL_SYMBOLS) -> Words:
+            count = faded(block.words, full // per_word, 1 / 32 / per_word)
             return block.words.fresh[:count]
 
-        yield words(8).view(np.uint8), unit_classes(8)
+        yield words(8, _FULL_BYTES).view(np.uint8), unit_classes(8)
         yield words(4).view(np.uint16), unit_classes(16)
         yield np.bitwise_count(words(2).view(np.uint32)), weight_classes(32)[0]
         weights: NDArray[Any] = np.bitwise_count(words(1))

@@ -158,7 +158,8 @@ def _connected(address: str, plan: Plan, stack: contextlib.ExitStack) -> Any:
         import distributed
     except ImportError as error:
         raise LuckError(
-            "--scheduler needs Dask. Install it with: pip install 'luckrng[cluster]'"
+            "--scheduler needs Dask, from the extra luckrng[cluster]. "
+            "In a checkout of luckrng, run: pip install '.[cluster]'"
         ) from error
     # Dask's logs and warnings would bury the report. What matters is raised.
     stack.enter_context(warnings.catch_warnings())

@@ -176,6 +176,12 @@ def test_residues_sees_through_rotations():
     assert (figures["words"], figures["lags"]) == ("16-bit words", [2, 5])
 
 
+def test_streaks_finds_runs_that_go_on():
+    fields = words(2_000_000).view(np.uint16)
+    fields[np.flatnonzero(fields[:-1] == 0) + 1] &= 0xFFF8
+    assert diagnosis("streaks", fields).figures["run_bits"] == 19
+
+
 def test_strides_finds_a_polynomial_state():
     n = np.arange(1, 400_000, dtype=U)
     state = (n * U(0x9E3779B97F4A7C15) + U(0xD1342543DE82EF95)) * n * U(0xAF251AF3B0F025B5)

@@ -158,6 +158,16 @@ def test_spectrum():
         assert np.fft.irfft(check.power[level])[4096] == pytest.approx(products, abs=1e-3)
 
 
+def test_streaks():
+    fields = DATA[:1200].view(np.uint16).copy()
+    fields[::7], fields[3::11] = 0, 0xFFFF
+    expected, bits = np.zeros((2, 4, 17), np.int64), bits_of(fields).tolist()
+    for at, (field, following) in enumerate(itertools.pairwise(bits)):
+        if len(set(field)) == 1:
+            expected[field[0], at % 4, [*following, 1 - field[0]].index(1 - field[0])] += 1
+    assert np.array_equal(watched("streaks", fields).check.lengths, expected)
+
+
 def test_strides():
     check = watched("strides", DATA).check
     assert list(check.taken[:4]) == [6, 3, 2, 1]

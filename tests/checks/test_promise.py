@@ -34,7 +34,8 @@ def test_false_alarms_stay_under_a_loose_alpha(row, modulus):
     runs, alpha = (30 if modulus is None or not row.applies(None) else 4), 0.1
     data = (good(modulus, 15_000, seed) for seed in range(runs if row.applies(modulus) else 0))
     watches = [watched(row.name, stream, modulus, Rule(0, alpha)) for stream in data]
-    assert all(watch.extreme for watch in watches)
+    # A run of 16 equal bits is too rare for every short stream to have one.
+    assert all(watch.extreme for watch in watches) or row.name == "streaks"
     assert sum(watch.conviction is not None for watch in watches) <= math.ceil(alpha * runs)
 
 

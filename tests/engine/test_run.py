@@ -17,7 +17,7 @@ from luckrng.sources.base import FileSpec, GeneratorSpec, InputOptions, ProgramS
 FLAWED = """lcg69069 java lcg64_hi32 lcg128_hi64 xorshift32 xorshift64 xorshift128 xorshift64star
 xorshift128plus xoroshiro128plus xoshiro256plus xorwow mt19937 mwc1616 lfib55 lfib607 swb43
 splitmix32 chacha2 zeros_1e4 bias_1e3 mrg32k3a chacha3 philox5 jsf8 ranrot_b17 shuffled_java hum
-quadratic64_hi32 stale_words lfib_4tap_hi32""".split()  # noqa: SIM905
+quadratic64_hi32 stale_words lfib_4tap_hi32 sfc16_turn0 middle_square""".split()  # noqa: SIM905
 GOOD = ["sfc64", "splitmix64", "xoshiro256starstar", "pcg32", "chacha12"]
 
 
@@ -75,8 +75,15 @@ def test_a_small_normal_says_what_it_could_not_rule_out():
         "parity",
         "spectrum",
         "strides",
+        "streaks",
     }
     assert [check.name for check in result.checks] == [r.name for r in CHECKS if r.applies(None)]
+
+
+def test_a_million_values_do_not_rule_out_ranlux():
+    result = run_test(GeneratorSpec("ranlux"), InputOptions(), Settings(max_bytes=3 * 10**6))
+    assert result.outcome == "normal"
+    assert "RANLUX" in result.notes[0]
 
 
 def test_the_statistical_battery_accepts_the_mersenne_twister():
