@@ -17,7 +17,7 @@ from luckrng.state import Resumable
 
 _WHOLE_BYTES = {1 << 8: "<u1", 1 << 16: "<u2", 1 << 32: "<u4", 1 << 64: "<u8"}
 # If a guessed range is right, its doubt passes this with probability 1e-18.
-_UNTENABLE_DOUBT = 45.0
+UNTENABLE_DOUBT = 45.0
 # Until this many values, or the end, a conviction may still outweigh such doubt.
 _PATIENCE = 1 << 22
 
@@ -74,6 +74,12 @@ def cutter_for(source: Source, budget: float) -> Cutter:
     return _ValueCutter(source, budget, modulus)
 
 
+def span_doubt(modulus: int, least: int, most: int) -> float:
+    """How much likelier, in nats, each value is on the span seen than on a guessed range."""
+    span = max(most - least + 1, 2)
+    return math.log1p((modulus - span) / span)
+
+
 class _Span:
     """The least and greatest values so far: the narrowest range that the source could have."""
 
@@ -87,14 +93,12 @@ class _Span:
         return [min(ends), max(ends)]
 
     def doubt_per_value(self, ends: list[int]) -> float:
-        """How much likelier, in nats, each value is on that range than on the guessed one."""
         if not ends or self.reading.modulus is None:
             return 0.0
-        span = max(ends[1] - ends[0] + 1, 2)
-        return math.log1p((self.reading.modulus - span) / span)
+        return span_doubt(self.reading.modulus, ends[0], ends[1])
 
     def objection(self, ends: list[int], count: int, final: bool) -> LuckError | None:
-        if count * self.doubt_per_value(ends) < _UNTENABLE_DOUBT:
+        if count * self.doubt_per_value(ends) < UNTENABLE_DOUBT:
             return None
         if not final and count < _PATIENCE:
             return None

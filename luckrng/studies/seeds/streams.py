@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from luckrng.blocks import weighed
 from luckrng.sources.base import Reading
+from luckrng.sources.cutting import span_doubt
 
 RAW_OUTPUT_BYTES = 8
 
@@ -47,12 +48,9 @@ class Streams:
 
     @cached_property
     def range_doubt(self) -> float:
-        """How much likelier, in nats, a value is on the span seen than on a guessed range."""
         if not self.reading.range_inferred:
             return 0.0
-        low, high = self.extremes()
-        span = max(high - low + 1, 2)
-        return math.log1p((self.modulus - span) / span)
+        return span_doubt(self.modulus, *self.extremes())
 
     def extremes(self) -> tuple[int, int]:
         parts = (self.rows, *self.long)

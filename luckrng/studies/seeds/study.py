@@ -11,6 +11,7 @@ from luckrng.errors import LuckError
 from luckrng.luck.accumulator import Radius
 from luckrng.result import Result
 from luckrng.sources.base import Halted, InputOptions, Reading
+from luckrng.sources.cutting import UNTENABLE_DOUBT
 from luckrng.studies.seeds.findings import Finding, Rank, Record
 from luckrng.studies.seeds.matches import check_overlap, check_same
 from luckrng.studies.seeds.plan import Plan
@@ -22,8 +23,6 @@ from luckrng.studies.seeds.views import check_alone, check_woven
 
 # Alpha is shared equally by the single stream, the probes, and four checks that see every round.
 _PARTS = 6
-# If a guessed range is right, its doubt passes this with probability 1e-18.
-_UNTENABLE_DOUBT = 45.0
 _PROVABLE_BITS = 128
 
 
@@ -92,7 +91,7 @@ class _Study:
             woven = check_woven(streams, self.alone, settings, self.interrupted, record)
             if woven and woven.z_l is not None and woven.df and not woven.convicted:
                 self.plain = (self.plain or Radius()) + Radius.from_z_l(woven.z_l, woven.df)
-        if not record.findings and streams.items * streams.range_doubt > _UNTENABLE_DOUBT:
+        if not record.findings and streams.items * streams.range_doubt > UNTENABLE_DOUBT:
             raise _ambiguous_range(streams)
 
     def _count(self, streams: Streams) -> None:
