@@ -106,6 +106,7 @@ REFUSALS = [
         "1,024 characters",
     ),
     ("16 MiB", f"test {endless(b'a,b' + b'%c1,7' % 10 * 9000, b' ')} --column b", None, "limit"),
+    ("16 MiB", f"test {endless(b'<tr><td>7' * 9000, b' ')}", None, "without a row"),
     ("64 levels", f"test {endless(b'', b'{%ca%c:' % (34, 34))}", None, "over 64 deep"),
     ("32", "test FILE", unlike_columns, "33 columns"),
     ("7", "test FILE", lambda: nested(8), "over 7 times"),

@@ -64,10 +64,10 @@ def _remedy(law: str | None, numbers: Floats, *, whole: bool) -> str:
             f"They look like {law}. If that is exactly what they are meant to be, pass "
             f"--dist '{law}'; if not, name their law in that way."
         )
-    uniform = "--range LO..HI" if whole else "--dist 'uniform(0, 1)'"
+    uniform = ", pass --range LO..HI" if whole else " in [0, 1], that is a fault"
     return (
-        f"{named} Or pass --dist any to test independence alone, or {uniform} if they should be "
-        "uniform."
+        f"{named} Or pass --dist any to test independence alone. If they should be "
+        f"uniform{uniform}."
     )
 
 

@@ -30,6 +30,15 @@ class Reading:
     """The command can test tokens."""
 
 
+def _html(reading: Reading) -> Opened | None:
+    if reading.text.cells or not (reading.lines and reading.lines[0].text.startswith(b"<")):
+        return None
+    from luckrng.sources.text.markup import table_rows
+
+    rows = None if "HTML" in reading.text.stream.layers else table_rows(reading.text.stream)
+    return rows and Text(rows)
+
+
 def _json(reading: Reading) -> Opened | None:
     start = reading.lines[0].text[:1] if reading.lines else b""
     if reading.text.cells or not reading.text.tabular or start not in (b"[", b"{"):
@@ -100,6 +109,7 @@ def _tokens(reading: Reading) -> Opened | None:
 
 
 FORMATS: tuple[Callable[[Reading], Opened | None], ...] = (
+    _html,
     _json,
     _labels,
     _dump,

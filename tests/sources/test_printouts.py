@@ -140,7 +140,7 @@ def series(text, **options):
 
 @pytest.mark.parametrize("row", [0, 5, 2500])
 @pytest.mark.parametrize(
-    "bad", ["#DIV/0!", "#N/A", "-1.#IND", "NaN", "１２", "(123.4)", "12 34.5", '""']
+    "bad", ["#DIV/0!", "#N/A", "-1.#IND", "NaN", "١٢", "(123.4)", "12 34.5", '""']
 )
 @pytest.mark.parametrize("form", ["{}", "{},7", "7,{}"])
 def test_a_bad_cell_is_an_error_wherever_it_stands(form, bad, row):

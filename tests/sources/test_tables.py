@@ -34,6 +34,18 @@ FORMS = {
     "a header of years": each("{0},{1}", "id,2024\n"),
     "a line break in a cell": each("{},ok,{}", "n,note,x\n").replace("ok", '"a\nb"', 1),
     "one odd label": each("{},up,{}").replace("up", "down", 99).replace("down", "<b>x</b>;", 1),
+    "a name before a bracket": each("{} roll({})"),
+    "constructors": "[" + ", ".join(f"Some({word})" for word in WORDS) + "]",
+    "labels that look like hex": "".join(
+        f"{'d4' if word % 3 else 'd20'}: {word}\n" for word in WORDS
+    ),
+    "HTML": each(
+        "<tr>\n<th>{0}</th>\n<td>\na&amp;b</td>\n<td class='n'><b>{1}</b></td>\n</tr>",
+        "<!doctype html>\n<h1>Run 7</h1>\n<table><tr><th></th><th>kind</th><th>x</th></tr>\n",
+        "</table>\n<p>3000 rows</p>",
+    ),
+    "HTML without closing tags": each("<TR><TD>{}<TD>{}"),
+    "wide digits": each("{1}").translate({48 + digit: 0xFF10 + digit for digit in range(10)}),
     "tuples": [(n, "ok", word) for n, word in enumerate(WORDS)],
     "dicts": [{"n": n, "word": word} for n, word in enumerate(WORDS)],
     "columns": {"n": range(len(WORDS)), "word": WORDS},
@@ -104,3 +116,25 @@ def test_padding_that_is_never_used_earns_a_note():
         "padded with zeros to 8 digits" in note for note in luckrng.test(narrow.encode()).notes
     )
     assert not any("padded" in note for note in luckrng.test(full.encode()).notes)
+
+
+def test_lines_that_take_turns_are_told_apart_by_the_numbers_in_their_names():
+    text = "".join(f"d6: {a}\nd8: {b}\n" for a, b in zip(DICE, OCTAHEDRA, strict=True))
+    columns = luckrng.test(text.encode()).columns
+    assert [column.z_l for column in columns] == [luckrng.test(x).z_l for x in (DICE, OCTAHEDRA)]
+
+
+def test_lines_of_different_dice_in_no_order_are_refused_by_their_labels():
+    lines = (
+        f"d6: {DICE[n]}" if word % 2 else f"d8: {OCTAHEDRA[n]}" for n, word in enumerate(WORDS)
+    )
+    with pytest.raises(
+        LuckError, match='Test the rows of each kind apart, such as those with "d6:"'
+    ):
+        luckrng.test("\n".join(lines).encode())
+
+
+def test_a_bad_cell_of_an_html_table_is_an_error_with_its_row():
+    page = each("<tr><td>{}</td><td>{}</td></tr>").replace(f">{WORDS[2000]}<", ">timeout<")
+    with pytest.raises(LuckError, match='row 2001: "timeout"'):
+        luckrng.test(page.encode())

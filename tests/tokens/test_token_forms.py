@@ -55,6 +55,8 @@ MAKERS = {
     "in a URL": (lambda d: quote(base64.b64encode(octets(d, 18)), safe=""), 144, "x{24}"),
     "base32": (lambda d: base64.b32encode(octets(d, 20)).decode(), 160, "x{32}"),
     "base58": (lambda d: in_base(d(2**128), BASE58), 128, "x..."),
+    "base36": (lambda d: np.base_repr(d(2**32), 36).lower(), 32, "x..."),
+    "a repr": (lambda d: repr(uuid.UUID(bytes=octets(d, 16), version=4)), 122, "xxxx-4xxx-yxxx-"),
     "bytes": (lambda d: repr(octets(d, 12)), 96, "x{24}"),
     "wide": (lambda d: d(2**180), 180, "x..."),
     "grouped": (lambda d: f"{word(d, 'ABCDEF', 4)}-{word(d, 'ABCDEF', 4)}", 20.68, "xxxx-xxxx"),

@@ -1,4 +1,4 @@
-"""Integers of more than 64 bits: in decimal or hex, or as a token in base58 and its kin."""
+"""Integers of more than 64 bits, and those that are written in base36, base58 and their kin."""
 
 import math
 import re
@@ -42,6 +42,7 @@ _RADICES = (
 _CHUNK = 10
 """So many digits fit in a word."""
 _CELLS = 255
+_FEWEST_BITS = 23
 _IMPLAUSIBLE = 20
 _GUARD_BITS = 32
 """Below the top ones of an uneven range, the bits are uniform to within 2^-32."""
@@ -133,7 +134,15 @@ def wide_claim(
         return None
     # In the right order, the second digits under the top first one are the lowest.
     numbers, digits = min(readings, key=lambda reading: max(reading[0]))
-    return _guessed(label, digits, numbers) if max(numbers) - min(numbers) >> 63 else None
+    # Narrower ones in decimal or hex are read as numbers, and never come here.
+    span = max(numbers) - min(numbers)
+    whole_bits = digits not in (DIGITS, HEX) and span >> _FEWEST_BITS and _fill(numbers, span)
+    return _guessed(label, digits, numbers) if span >> 63 or whole_bits else None
+
+
+def _fill(numbers: list[int], span: int) -> bool:
+    """Whether they reach both ends of a whole number of bits."""
+    return len(numbers) * math.log((1 << max(numbers).bit_length()) / (span + 1)) < _IMPLAUSIBLE
 
 
 def _orders(bodies: list[str], seen: set[str], declared: str | None) -> list[str]:

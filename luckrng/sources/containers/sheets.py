@@ -13,6 +13,7 @@ from luckrng.sources.base import InputOptions
 from luckrng.sources.containers.files import from_extra, reading, seekable
 from luckrng.sources.feeds import quoted
 from luckrng.sources.io.streams import PieceStream, Stream
+from luckrng.sources.text.lines import tabbed
 
 MOST_UNPACKED = 1 << 28
 MOST_CELLS = 1 << 23
@@ -108,9 +109,7 @@ def _lines(name: str, kind: str, sheet: Any, failed: set[Place]) -> Iterator[byt
         if failed and "" in cells:
             places = enumerate(cells, sheet.start[1])
             cells = [cell or "#N/A" * ((number, at) in failed) for at, cell in places]
-        if len(cells) > 1:
-            cells = ['"' + c.replace('"', '""') + '"' if '"' in c else c for c in cells]
-        return "\t".join(cells) + "\n" if any(cells) else "\n"
+        return tabbed(cells)
 
     with reading(name, kind):
         # Rows come from the sheet's first, and cells from the first column in use.

@@ -50,15 +50,16 @@ class TextTable(Table):
             count = min(len(rows), 1) if count is None else count
         self._first = filled[count][0] if count < len(rows) else None
         self._titles = [line for line, _ in filled[:count]]
-        body = [row for row in rows[count:] if (len(row), _captions(row)) == self._shape]
+        usual = [(line, row) for line, row in filled[count:] if self._is_usual(row)]
+        self._usual, body = [line.whole for line, _ in usual[:8]], [row for _, row in usual]
         self.head = list(zip(*(body[:-1] or body), strict=True)) or [()] * self.width
         above = [line for line in lines if not self._first or line.number < self._first.number]
         self._headers = self._rows_above(above)
         self.names = self._names()
 
-    @property
-    def _shape(self) -> tuple[int, tuple[str, ...]]:
-        return self.width, self._captions
+    def _is_usual(self, row: list[str]) -> bool:
+        """Where no captions are usual, they vary as labels do."""
+        return len(row) == self.width and self._captions in ((), _captions(row))
 
     @property
     def has_header(self) -> bool:
@@ -169,6 +170,8 @@ class TextTable(Table):
         if not (captions and self._splitting.by_runs):
             return stream
         caption = re.escape(captions[-1][:-1].encode()) + rb"""["']?\s*[=:]"""
+        if not any(re.search(caption, line) for line in self._usual):
+            return stream  # A bracket or a blank follows the name.
         others = rb"^(?!.*?%b)(?!.*?(?i:%b)).++" % (caption, ERROR.pattern.encode())
         self.notes.append(f"Only the lines with {quoted(captions[-1])} are read.")
         return rewritten(stream, re.compile(others, re.M), b"")

@@ -17,6 +17,7 @@ _DECIMAL = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"-?(0|[1-9]\d{0,2}(,\d{3})*)", re.ASCII)
 _HEX = re.compile(r"(0[xX])?[0-9a-fA-F]+", re.ASCII)
 _NAMING = re.compile(r"([^\W\d][\w. ]*?)\W? *[=:] *(0[xX])?")
+_CAPTION = re.compile(r"[^\W\d]\w*:")
 _GAP = re.compile(r"[\s,;:=()\[\]{}]+")
 _MEASURES = re.compile(
     r"\b([pt]?id|idx|index|thread|port|status|size|len(gth)?|latency|elapsed|duration|[mun]s|time|"
@@ -68,6 +69,8 @@ def field_of(index: int, name: str, cells: Sequence[str]) -> Field:
         return Field(index, Kind.EMPTY, cells)
     if mostly([bool(TIME.fullmatch(cell.strip(_WRAPPING))) for cell in filled[:200]]):
         return Field(index, Kind.TIME, cells)
+    if 1 < len(set(filled)) <= _FEW_IDS and all(map(_CAPTION.fullmatch, set(filled))):
+        return Field(index, Kind.LABEL, cells)  # Although d4: and d20: are also hex.
     prefix, suffix = affixes(filled)
     numbers = _numbers([cell.removeprefix(prefix).removesuffix(suffix) for cell in cells])
     if len(set(filled)) == 1:

@@ -1,7 +1,7 @@
-"""Records that take several lines each, as in YAML, HTML or a log with a line for each field."""
+"""Records that take several lines each, as in YAML, XML or a log with a line for each field."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from luckrng.sources.io.streams import PieceStream, Stream
 from luckrng.sources.text.head import Line, first_lines, mostly
@@ -18,32 +18,46 @@ def one_record_a_line(stream: Stream, lines: list[Line]) -> tuple[Stream, list[L
     later = lines[len(lines) // 4 :][:_SAMPLE]
     if len(later) < 32 or not mostly([bool(_opening(line.whole)) for line in later[:32]], 0.4):
         return stream, lines
-    openings = [_opening(line.whole) for line in later]
-    for size in range(1, min(_MOST_LINES, len(later) // 8) + 1):
-        if mostly([a == b for a, b in zip(openings, openings[size:], strict=False)], 0.98):
-            cycle = openings[:size]
-            once = {name for name in cycle if name and cycle.count(name) == 1}
-            if size == 1 or not once:
-                break
-            first = next(name for line in lines if (name := _opening(line.whole)) in once)
-            joined = PieceStream(stream.name, _joined(stream, first, size), stream)
+    # A number in a name may tell the fields apart, as in d4 and d20, or only count the records.
+    for opening in _opening, _unnumbered:
+        if found := _cycle([opening(line.whole) for line in later]):
+            size, once = found
+            first = next(name for line in lines if (name := opening(line.whole)) in once)
+            pieces = _joined(stream, opening, first, size)
+            joined = PieceStream(stream.name, pieces, stream)
             return joined, first_lines(joined)
     return stream, lines
 
 
+def _cycle(openings: list[bytes]) -> tuple[int, set[bytes]] | None:
+    """The lines of a record, if it has several, and the openings that it has only once."""
+    for size in range(1, min(_MOST_LINES, len(openings) // 8) + 1):
+        if mostly([a == b for a, b in zip(openings, openings[size:], strict=False)], 0.98):
+            cycle = openings[:size]
+            once = {name for name in cycle if name and cycle.count(name) == 1}
+            return (size, once) if size > 1 and once else None
+    return None
+
+
 def _opening(line: bytes) -> bytes:
     match = _OPENING.match(line[:200])
-    return re.sub(rb"\d+", b"", match[0]).strip() if match else b""
+    return match[0].strip() if match else b""
 
 
-def _joined(stream: Stream, first: bytes, size: int) -> Iterator[bytes]:
+def _unnumbered(line: bytes) -> bytes:
+    return re.sub(rb"\d+", b"", _opening(line)).strip()
+
+
+def _joined(
+    stream: Stream, opening: Callable[[bytes], bytes], first: bytes, size: int
+) -> Iterator[bytes]:
     """Lines keep their numbers: those that were joined to an earlier one are left empty."""
     record: list[bytes] = []
     owed = 0
     for block in line_blocks(stream, 1):
         done = []
         for line in block.removesuffix(b"\n").split(b"\n"):
-            if line.strip() and (len(record) == size or _opening(line) == first):
+            if line.strip() and (len(record) == size or opening(line) == first):
                 done.append(b" ".join(record) + b"\n" * owed)
                 record, owed = [], 0
             record += [line.strip()] * bool(line.strip())

@@ -39,6 +39,8 @@ _LINE_DECORATIONS = (rb"^ *+\[\d++,?\] (?= *+\S)", rb"^ *+- (?=[-\d])", rb"  >.*
 _SUFFIXED = re.compile(rb"(?:-?\d++|0[xX][\da-fA-F]++)(?:[uU]?[lL]{1,2}|[uUn])")
 _KEY = rb"(?:(?<=[{,\s(])|^)\[?(\d++)\]? ?(?:=>|[=:])"
 _BYTES = rb"""\bb(?:'(?:[^'\\\n]|\\.)++'|"(?:[^"\\\n]|\\.)++")"""
+_CONSTRUCTED = re.compile(rb"""\b([A-Za-z][\w.]++)\((['"]?)([\w+/=.-]++)\2\)""")
+"""As UUID('...') or Some(35)."""
 _PERCENT = rb"%[2-7][\dA-F]"
 
 _JOINED = (
@@ -121,6 +123,9 @@ def _decorations(lines: list[Line]) -> Iterator[Rewrite]:
     for hint, sign, wrapper in _WRAPPERS:
         if hint in sample and re.search(sign, sample, re.M):
             yield wrapper, b""
+    names = [match[1] for match in _CONSTRUCTED.finditer(sample)] if b"(" in sample else []
+    if len(names) >= _FEWEST_LINES and len(set(names)) == 1 and _are_all_constructed(sample):
+        yield _CONSTRUCTED.pattern, rb"\2\3\2"
     filled = [line for line in lines[:SAMPLE_LINES] if line.text]
     later = filled[len(filled) // 2 :][:32]
     for pattern in _LINE_DECORATIONS:
@@ -131,6 +136,11 @@ def _decorations(lines: list[Line]) -> Iterator[Rewrite]:
         yield rb"(?<=[\da-fA-F])(?:[uU]?[lL]{1,2}|[uUn])\b", b""
     if sample.startswith(b"{") and _count_up(re.findall(_KEY, sample, re.M)[:-1]):
         yield _KEY, b""
+
+
+def _are_all_constructed(sample: bytes) -> bool:
+    """Among other fields, the name tells which is which."""
+    return len(re.findall(rb"\w", _CONSTRUCTED.sub(b"", sample))) < len(sample) / 20
 
 
 def _count_up(keys: list[bytes]) -> bool:

@@ -18,6 +18,8 @@ _MARKS = (
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f\x7f-\x9f\ue000-\uf8ff]")
 _NUL_SEPARATED = re.compile(rb"(?:[-\d.]++\0){16,}+[-\d.]*+")
 _LOOKALIKES = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-"}
+# East Asian input methods type wide digits.
+_LOOKALIKES |= {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789,.-"}
 # Shells draw their tables with these.
 _LOOKALIKES |= dict.fromkeys("│┃║┆", "|") | dict.fromkeys("─━═╌┌┬┐├┼┤└┴┘╞╪╡╭╮╰╯┏┳┓┡╇┩", "-")
 

@@ -23,6 +23,13 @@ def numbered_lines(stream: Stream) -> Iterator[tuple[int, str]]:
             yield number, line.rstrip("\r\x1a")
 
 
+def tabbed(cells: list[str]) -> str:
+    """A row as a line of tab-separated text. Its cells hold no tab or line break."""
+    if len(cells) > 1:
+        cells = ['"' + c.replace('"', '""') + '"' if '"' in c else c for c in cells]
+    return "\t".join(cells) + "\n" if any(cells) else "\n"
+
+
 def with_plain_comments(stream: Stream) -> Stream:
     """The text with // and % comments, and code fences, marked by # as the others are."""
     return rewritten(stream, _OTHER_COMMENTS, b"#", (b"/", b"%", b"`"))
