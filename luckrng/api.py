@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from luckrng.engine.settings import Settings
-from luckrng.engine.stream import run_test
+from luckrng.engine.target import run_test
 from luckrng.errors import LuckError
 from luckrng.report.terminal import paragraphs
 from luckrng.result import Result

@@ -1,9 +1,9 @@
 """The table of checks, and the batteries drawn from it."""
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from luckrng.checks.base import Setup, StreamCheck
@@ -204,7 +204,7 @@ def rows_for(battery: str, score: str, setup: "Setup") -> list[CheckRow]:
     """The checks that run on a source. They share alpha equally."""
     traits = ("", *setup.claim.traits)
     rows = [row for row in BATTERIES[battery] if row.needs in traits and row.applies(setup.modulus)]
-    if "placed" in traits:
+    if setup.placed:
         # Views rearrange a generator's own bits, and these values are only places within a law.
         rows = [row for row in rows if not row.view]
     if score == "gap":
@@ -212,16 +212,19 @@ def rows_for(battery: str, score: str, setup: "Setup") -> list[CheckRow]:
     return rows
 
 
-def unseen(modulus: int | None, battery: str) -> str | None:
-    """What no amount of data from a small range would have shown."""
+def unseen(modulus: int | None, battery: str, law: Mapping[str, Any] | None) -> list[str]:
+    """What no amount of data would have shown, from a small range or under a described law."""
+    if law:
+        sampler = "A sampler hides much of its generator. To judge that, test its raw output."
+        return [law["hidden"], sampler]
     if battery != "standard" or not modulus or modulus > _SMALL_RANGE:
-        return None
+        return []
     hidden = "a sampler that rejects some outputs, as Python's randint does, hides any rule"
     if modulus % 2:
         hidden += "; so does an odd range, for a large linear state such as the Mersenne Twister's"
     if modulus < 32:
         hidden += "; and so few values hide a congruential generator with a prime modulus"
-    return (
+    return [
         f"A range of {modulus:,} shows only a part of each output, so a predictable generator can "
         f"pass: {hidden}. To judge the generator, test its raw output."
-    )
+    ]

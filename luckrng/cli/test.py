@@ -153,7 +153,7 @@ def command(
     with verdicts.interruptible() as interrupted:
         from luckrng.cli.progress import Progress
         from luckrng.engine.settings import Settings
-        from luckrng.engine.stream import run_test
+        from luckrng.engine.target import run_test
         from luckrng.jobs.plan import make_plan
 
         plan = make_plan(specs, seeds, shards, reading, Settings.chosen(**chosen))

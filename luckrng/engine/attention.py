@@ -10,7 +10,8 @@ reads a clock, so the same bytes always get the same attention.
 import math
 from collections.abc import Sequence
 
-from luckrng.checks.base import Pace, Statistic
+from luckrng.checks.base import Pace
+from luckrng.checks.statistic import Statistic
 
 PROMISING = 25.0
 """From here on a proof may be near, so the judge is asked."""

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from typing import Generic
 
 from luckrng.blocks.block import AnyBlock, B
-from luckrng.checks.base import CausePriority, Check, Conviction, Statistic
+from luckrng.checks.base import Check
+from luckrng.checks.statistic import CausePriority, Conviction, Statistic
 from luckrng.engine import attention
 from luckrng.evidence.radius import Radius
 from luckrng.evidence.threshold import Threshold
@@ -90,10 +91,15 @@ class CheckRunner(Resumable, Generic[B]):
         self.checks = [check]
         self.looked_at = self.glanced_at = 0
         self.history: list[list[float]] = []
-        self.paces = check.paces()
+        self.paces = check.paces
         self.surprises: dict[str, float] = {}
         """Of the parts that have attention, by their numbers."""
         self.findings = Findings({name: CheckResult(name, "insufficient")})
+
+    def wants(self, block: B) -> bool:
+        """Whether `examine` has anything to do. Deep in a stream, it seldom has."""
+        glance = attention.next_glance(self.glanced_at, self._most_surprise)
+        return self.check.wants(block) or self.is_due(block) or block.position >= glance
 
     def examine(self, block: B) -> None:
         self.check.feed(block)
@@ -146,10 +152,15 @@ class Battery(Generic[B]):
 
     def __init__(self, runners: list[CheckRunner[B]]) -> None:
         self.runners = runners
+        self._shared_for: list[dict[str, float]] | None = None
 
     def share_attention(self) -> None:
         """Before each block, once every check has examined the last."""
         sampled = [runner for runner in self.runners if runner.paces]
+        surprises = [runner.surprises for runner in sampled]
+        if surprises == self._shared_for:
+            return
+        self._shared_for = surprises
         parts = [
             (pace, runner.surprises.get(str(part), 0.0))
             for runner in sampled

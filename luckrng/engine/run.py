@@ -75,7 +75,8 @@ class Run(Generic[B]):
             self.block = block = ahead
             self.spent, objection = self.cutter.spent, self.cutter.objection(block)
             self.battery.share_attention()
-            runners = sorted(self.battery.runners, key=partial(self._cost, block), reverse=True)
+            runners = [runner for runner in self.battery.runners if runner.wants(block)]
+            runners.sort(key=partial(self._cost, block), reverse=True)
             self._work = pool.start(partial(self._examine, runner, block) for runner in runners)
             going_on = not (block.final or objection)
             if going_on and (self.cutter.READS_AHEAD or self.settle()):

@@ -1,17 +1,14 @@
 """Testing one stream of bytes or values."""
 
-import contextlib
 import math
 import threading
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from luckrng.blocks.block import TRIAL_BYTES, Block
 from luckrng.blocks.cutting import StreamCutter, cutter_for
-from luckrng.blocks.opening import open_tested, rival_source
+from luckrng.blocks.opening import rival_source
 from luckrng.blocks.source import Source
 from luckrng.checks.base import Setup
 from luckrng.checks.batteries import rows_for, unseen
@@ -20,11 +17,8 @@ from luckrng.engine.run import Observer, Run
 from luckrng.engine.settings import LEAST_BYTES, Settings
 from luckrng.engine.verdict import verdict
 from luckrng.errors import LuckError
-from luckrng.result import Result, Stopped, TableResult
-from luckrng.sources.base import Halted, InputOptions, never
-from luckrng.sources.io.serial import port_remedy
-from luckrng.sources.io.targets import source_name
-from luckrng.sources.tables.base import SeveralColumns
+from luckrng.result import Result, Stopped
+from luckrng.sources.base import Halted
 
 
 def stream_battery(settings: Settings, setup: Setup = Setup()) -> Battery[Block]:  # noqa: B008
@@ -66,7 +60,7 @@ class StreamRun(Run[Block]):
             self.notes += notes
         counted = self.has_law or self.settings.count
         values = self.cutter.values_up_to(self.block) if counted and self.block else None
-        shortage = self.source.claim.shortage
+        shortage, described = self.source.claim.shortage, self.source.claim.described()
         unproved = shortage.unproved if shortage else None
         return verdict(
             Result,
@@ -79,8 +73,8 @@ class StreamRun(Run[Block]):
             bytes=count,
             values=values,
             notes=self.source.notes(ended=stopped == "end") + self.notes,
-            caveat=unseen(self.source.claim.modulus, self.settings.battery),
-            input=self.source.claim.described(),
+            caveats=unseen(self.source.claim.modulus, self.settings.battery, described.get("law")),
+            input=described,
             settings=self.settings.summary(),
         )
 
@@ -126,63 +120,3 @@ def shortfall_of(
             "Supply more, or lower the budget."
         )
     return None
-
-
-def _run_columns(
-    name: str,
-    several: SeveralColumns,
-    reading: InputOptions,
-    settings: Settings,
-    interrupted: Halted,
-    observers: tuple[Observer, ...],
-) -> TableResult:
-    """The columns are sources that share the table's alpha."""
-    assert several.again
-    settings = replace(settings, threshold=settings.threshold.split(len(several.labels)))
-    results: list[Result] = []
-    with contextlib.closing(several):
-        for column, label in several.labels.items():
-            options = replace(
-                reading, column=column if label.isdecimal() else label, each_column=False
-            )
-            result = run_test(several.again(), options, settings, interrupted, observers)
-            failed = result.outcome == "error"
-            diagnosis = f"Column {label} of {result.diagnosis}" if failed else result.diagnosis
-            notes = several.notes * (not results) + result.notes
-            results.append(
-                replace(result, source=f"{name}, column {label}", diagnosis=diagnosis, notes=notes)
-            )
-    return TableResult.of(name, results)
-
-
-def run_test(
-    target: Any,
-    reading: InputOptions,
-    settings: Settings,
-    interrupted: Halted = never,
-    observers: tuple[Observer, ...] = (),
-    opener: Callable[[Any, InputOptions, Halted], Source] = open_tested,
-) -> Result:
-    """Open `target` and test it. Bad input gives a result whose outcome is error."""
-    convicted, remedy = threading.Event(), None
-    try:
-        with opener(target, reading, lambda: convicted.is_set() or interrupted()) as source:
-            remedy = port_remedy(target)
-            result = StreamRun(source, settings, convicted).finish(interrupted, observers)
-    except LuckError as error:
-        if isinstance(error, SeveralColumns) and error.again:
-            return _run_columns(
-                source_name(target), error, reading, settings, interrupted, observers
-            )
-        remedy = remedy or port_remedy(target)
-        result = Result.failure(source_name(target), str(error))
-        if interrupted():
-            result = Result(source_name(target), "insufficient", stopped="interrupted")
-    return _with_remedy(result, remedy) if remedy else result
-
-
-def _with_remedy(result: Result, remedy: str) -> Result:
-    """A port's mode comes before any other cause: the device may be sound."""
-    if result.outcome == "normal":
-        return replace(result, notes=[*result.notes, remedy]) if result.stopped == "end" else result
-    return replace(result, diagnosis=f"{remedy} {result.diagnosis or ''}".rstrip())

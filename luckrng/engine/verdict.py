@@ -1,5 +1,6 @@
 """Turning what was found into a result, for every command that gives a verdict."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -18,19 +19,16 @@ def verdict(
     *,
     failure: object = None,
     shortfall: str | None = None,
-    caveat: str | None = None,
+    caveats: Sequence[str] = (),
     **facts: Any,
 ) -> R:
     """A conviction stands whatever else happened. Short of one, an error never passes.
 
-    `shortfall` is why finding nothing does not make the source normal, if it does not. `caveat` is
-    a note for a normal result. `facts` are the result's other fields.
+    `shortfall` is why finding nothing does not make the source normal, if it does not. `caveats`
+    are notes for a normal result. `facts` are the result's other fields.
     """
     facts |= {"checks": list(findings.checks.values()), "ones_by_bit": findings.ones_by_bit}
     facts["pictures"] = findings.pictures
-    if law := facts.get("input", {}).get("law"):
-        # The bits of a sampler's values are ours, and mean nothing to the user.
-        facts["ones_by_bit"] = []
     result = kind(source, "normal", stopped=stopped, picture=findings.picture, **facts)
     if lead := findings.lead:
         return replace(
@@ -49,19 +47,9 @@ def verdict(
         return replace(result, outcome="error", diagnosis=str(failure))
     if shortfall:
         return replace(result, outcome="insufficient", diagnosis=shortfall)
-    if law:
-        # A shift of 15 standard errors is what reaches the usual limit on z_L.
-        least = 15 / (result.values or 1) ** 0.5
-        result.notes.append(
-            f"Too little data to rule out: a correlation under about {least:.2g}, or a shift of "
-            "that many deviations."
-        )
-        result.notes.append(law["hidden"])
-        caveat = "A sampler hides much of its generator. To judge that, test its raw output."
-    elif spots := findings.blind_spots:
+    if spots := findings.blind_spots:
         result.notes.append(f"Too little data to rule out: {'; '.join(spots)}.")
-    if caveat:
-        result.notes.append(caveat)
+    result.notes.extend(caveats)
     return result
 
 

@@ -11,6 +11,8 @@ DEFAULT_ALPHA = 1e-15
 DEFAULT_LIMIT = 10.0
 # Closer to 0 than this, evidence is too weak to be worth computing.
 _LEAST_Z_L = 2.0
+# Roughly what a check pays for its several statistics, and for not knowing the size of a flaw.
+_SEARCH_NATS = 7.0
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,12 @@ class Threshold:
     @property
     def least_log_evidence(self) -> float:
         return -math.log(self.alpha) - math.log(self.share)
+
+    @property
+    def least_deviations(self) -> float:
+        """About how many standard errors a plain sum needs to convict at the end of the data."""
+        proved = math.sqrt(2 * (self.least_log_evidence + _SEARCH_NATS))
+        return max(proved, self.limit + math.sqrt(0.5)) if self.firm else proved
 
     def log10_false_alarm(self, radius: Radius, log_evidence: Callable[[], float]) -> float | None:
         """log10 of the bound on a false alarm if this convicts, and otherwise None."""

@@ -134,7 +134,7 @@ def merged_verdict(
         failure=failure,
         shortfall=shortfall_of(count, stopped, settings, values),
         values=values,
-        caveat=unseen(total.modulus, settings.battery) if total else None,
+        caveats=unseen(total.modulus, settings.battery, described.get("law")) if total else (),
         trials=count // TRIAL_BYTES,
         bytes=count,
         notes=[] if failure else [note],

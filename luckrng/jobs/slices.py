@@ -10,7 +10,8 @@ from luckrng.blocks import opening
 from luckrng.blocks.source import Source
 from luckrng.engine.run import Observer
 from luckrng.engine.settings import LEAST_BYTES
-from luckrng.engine.stream import StreamRun, run_test
+from luckrng.engine.stream import StreamRun
+from luckrng.engine.target import run_test
 from luckrng.jobs.continued import Continued
 from luckrng.jobs.plan import Job
 from luckrng.jobs.shards import ShardCounts, counts_of

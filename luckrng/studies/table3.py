@@ -13,7 +13,7 @@ from luckrng.blocks.generator import GeneratorSource
 from luckrng.blocks.source import Source
 from luckrng.claims.base import Claim
 from luckrng.engine.settings import Settings
-from luckrng.engine.stream import run_test
+from luckrng.engine.target import run_test
 from luckrng.errors import LuckError
 from luckrng.prngs import find
 from luckrng.result import Outcome, Result

@@ -225,3 +225,13 @@ def as_floats(typing: Any, words: Any) -> Any:
         return builder.uitofp(arguments[0], context.get_value_type(_FLOATS))
 
     return _FLOATS(_WORDS), generate
+
+
+@intrinsic
+def read_as_floats(typing: Any, words: Any) -> Any:
+    """The doubles that have these bits."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(_FLOATS))
+
+    return _FLOATS(_WORDS), generate

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 import luckrng
 from luckrng import prngs
-from luckrng.checks.base import CausePriority, Conviction, Setup, Statistic
+from luckrng.checks.base import Setup
 from luckrng.checks.causes.diagnose import diagnose
 from luckrng.checks.causes.known import with_known_generator
+from luckrng.checks.statistic import CausePriority, Conviction, Statistic
 from luckrng.claims.base import Claim
 from luckrng.evidence.radius import Radius
 from luckrng.result import Diagnosis

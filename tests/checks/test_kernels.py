@@ -38,11 +38,18 @@ def test_frequency():
     assert check.ones_by_bit() == pytest.approx(bits_of(DATA).mean(axis=0))
 
 
-def test_walsh_contrasts_are_the_hadamard_transform():
+@pytest.mark.parametrize("size", [2, 8, 128])
+@pytest.mark.parametrize("kind", [np.int32, np.int64])
+def test_walsh_is_the_hadamard_transform(size, kind):
+    counts = (words(size) % np.uint64(100)).astype(kind) - 50
+    assert np.array_equal(histograms.walsh(counts), linalg.hadamard(size) @ counts)
+
+
+def test_contrasts_apply_a_basis_along_every_digit():
     counts = (words(256) % np.uint64(100)).astype(np.int64)
-    assert np.array_equal(
-        histograms.contrasts(counts, histograms.WALSH), linalg.hadamard(256) @ counts
-    )
+    basis = (words(16) % np.uint64(7)).reshape(4, 4) - 3.0
+    whole = np.kron(np.kron(basis, basis), np.kron(basis, basis))
+    assert np.array_equal(histograms.contrasts(counts, basis), whole @ counts)
 
 
 @pytest.mark.parametrize("bits", [8, 31, 64, 4096, 2**23])
@@ -158,7 +165,9 @@ def test_gaps_and_their_exposure():
 
 
 def test_spectrum(monkeypatch):
-    monkeypatch.setattr(spectrum, "_PACES", [Pace(1 << 20, 1, 1)] * len(spectrum.POINT_BYTES))
+    monkeypatch.setattr(
+        spectrum.Spectrum, "paces", [Pace(1 << 20, 1, 1)] * len(spectrum.POINT_BYTES)
+    )
     data = words(12288 * 8 + 100)
     check = watched("spectrum", data).check
     for level, size in enumerate(spectrum.POINT_BYTES[:3]):

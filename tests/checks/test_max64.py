@@ -8,7 +8,7 @@ from feeding import watched, words
 from luckrng.blocks.opening import open_source
 from luckrng.checks.statistical import max64
 from luckrng.engine.settings import Settings
-from luckrng.engine.stream import run_test
+from luckrng.engine.target import run_test
 from luckrng.evidence.martingales import score_evidence
 from luckrng.evidence.threshold import Threshold
 from luckrng.sources.base import InputOptions
@@ -40,7 +40,8 @@ def run(data, **options):
 def test_the_kernel_equals_a_naive_twin():
     data = np.concatenate([words(19 * 50), np.zeros(19, np.uint64), np.full(25, 2**64 - 1, "u8")])
     expected = np.array(list(naive_maxima(data)))
-    assert np.array_equal(max64.maxima(data), expected)
+    assert max64.maxima(data) == pytest.approx(expected, rel=0, abs=2**-52)
+    assert max64.maxima(data).min() > 0
     assert max64.maxima(data, 10) == pytest.approx(expected[:50].reshape(5, 10, 16).prod(axis=1))
 
 

@@ -10,8 +10,9 @@ from feeding import assert_bounded, blocks_of, diagnosis, recurrence, watched, w
 
 import luckrng
 from luckrng.blocks.block import UNIT_WORDS
-from luckrng.checks.base import Setup, Statistic, StreamCheck
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.batteries import CHECKS
+from luckrng.checks.statistic import Statistic
 from luckrng.checks.structural.learning import TrainingSample
 from luckrng.checks.views.characters import Digits, DigitsThenSmall
 from luckrng.checks.views.parts import High, Low, Unwrapped

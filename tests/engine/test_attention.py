@@ -3,14 +3,16 @@
 import itertools
 import math
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from feeding import ArraySource, assert_bounded, words
 
 import luckrng
-from luckrng.blocks.block import UNIT_WORDS, Block, Stretch
-from luckrng.checks.base import Pace, SampledCheck, Setup, of_sums
+from luckrng.blocks.block import LARGEST_BLOCK, UNIT_WORDS, Block, Stretch
+from luckrng.checks.base import Pace, SampledCheck, Setup
+from luckrng.checks.statistic import of_sums
 from luckrng.checks.statistical import flips, weights
 from luckrng.engine import attention
 from luckrng.engine.judge import Battery, CheckRunner
@@ -22,13 +24,12 @@ from luckrng.evidence.threshold import Threshold
 class Coins(SampledCheck):
     """Two parts, each adding up one bit of the first word of every unit that it examines."""
 
+    # The budget cannot give both of them everything.
+    paces = (Pace(0, 1 / 3, attention.BUDGET),) * 2
+
     def __init__(self):
         super().__init__(Setup())
         self.totals, self.counts = [0, 0], [0, 0]
-
-    def paces(self):
-        # The budget cannot give both of them everything.
-        return [Pace(0, 1 / 3, attention.BUDGET)] * 2
 
     def feed(self, block):
         for part in 0, 1:
@@ -68,7 +69,7 @@ def test_evidence_averages_one_over_every_sequence_whatever_attention_it_earns()
 @pytest.fixture
 def hurried(monkeypatch):
     """Short first stretches, so that a few megabytes reach the slow paces."""
-    monkeypatch.setattr(flips, "_PACES", (Pace(1 << 12, 1 / 64, 36),))
+    monkeypatch.setattr(flips.Flips, "paces", (Pace(1 << 12, 1 / 64, 36),))
     paces = tuple(Pace(1 << 12, pace.share, pace.cost) for pace in weights._PACES)
     monkeypatch.setattr(weights, "_PACES", paces)
 
@@ -145,3 +146,29 @@ def test_at_the_end_of_the_data_evidence_alone_decides_unless_a_limit_was_given(
     data = np.packbits(bits).tobytes()
     assert luckrng.test(data).convicted
     assert luckrng.test(data, limit=10).outcome == "normal"
+
+
+@pytest.mark.parametrize("modulus", [None, 10**6])
+def test_sparing_a_check_the_blocks_that_it_does_not_want_changes_nothing(modulus, monkeypatch):
+    data = words(7 * LARGEST_BLOCK, 3)
+    data = data % np.uint64(modulus) if modulus else data
+
+    def states():
+        run = StreamRun(ArraySource(data, modulus), Settings(threads=1), threading.Event())
+        for runner in run.battery.runners:
+            check = getattr(runner.check, "inner", runner.check)
+            check.paces = runner.paces = [replace(pace, full=1 << 12) for pace in check.paces]
+        run.finish(lambda: False)
+        return {runner.name: runner.state() for runner in run.battery.runners}
+
+    wants, spared = CheckRunner.wants, set()
+
+    def noting(runner, block):
+        return wants(runner, block) or spared.add(runner.name)
+
+    monkeypatch.setattr(CheckRunner, "wants", noting)
+    sparing = states()
+    monkeypatch.setattr(CheckRunner, "wants", lambda runner, block: True)
+    for name, state in states().items():
+        np.testing.assert_equal(sparing[name], state, name)
+    assert {"lattice", "low-bits", "spectrum"} <= spared

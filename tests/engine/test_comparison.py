@@ -10,7 +10,7 @@ from support import ROOT, needs
 from luckrng.checks.base import Setup
 from luckrng.checks.batteries import BATTERIES, rows_for
 from luckrng.engine.settings import Settings
-from luckrng.engine.stream import run_test
+from luckrng.engine.target import run_test
 from luckrng.evidence.threshold import Threshold
 from luckrng.sources.base import InputOptions, ProgramSpec
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from luckrng.blocks import packing
 from luckrng.engine.settings import Settings
-from luckrng.engine.stream import run_test
+from luckrng.engine.target import run_test
 from luckrng.sources.base import InputOptions
 
 

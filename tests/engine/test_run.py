@@ -10,8 +10,9 @@ from support import needs, strict_json
 
 import luckrng
 from luckrng.checks.batteries import CHECKS
+from luckrng.engine.run import Observer
 from luckrng.engine.settings import Settings
-from luckrng.engine.stream import run_test
+from luckrng.engine.target import run_test
 from luckrng.sources.base import FileSpec, GeneratorSpec, InputOptions
 
 
@@ -109,3 +110,19 @@ def test_dieharders_text_is_read_at_its_true_range(number, status, bits, command
     code, out, _ = command("test", path, "--json", "-")
     [result] = strict_json(out)["results"]
     assert (code, result["input"]["bits"]) == (status, bits)
+
+
+def test_an_interruption_leaves_the_later_columns_of_a_table_unread(tmp_path):
+    rows = zip(words(5000, 1) % np.uint64(6), words(5000, 2) >> np.uint64(32), strict=True)
+    path = tmp_path / "table.csv"
+    path.write_text("die,word\n" + "".join(f"{die},{word}\n" for die, word in rows))
+    opened = []
+
+    class Opening(Observer):
+        def opened(self, run):
+            opened.append(run)
+
+    reading = InputOptions(each_column=True)
+    result = run_test(FileSpec(str(path)), reading, Settings(), lambda: bool(opened), (Opening(),))
+    assert len(opened) == 1
+    assert [column.stopped for column in result.columns] == ["interrupted"] * 2

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from luckrng.engine.stream import run_test
+from luckrng.engine.target import run_test
 from luckrng.errors import LuckError
 from luckrng.jobs.sweep import run_plan
 from luckrng.sources.base import FileSpec, InputOptions

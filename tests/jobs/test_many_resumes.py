@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from luckrng.checks import batteries
-from luckrng.checks.base import CausePriority, Statistic, StreamCheck
+from luckrng.checks.base import StreamCheck
+from luckrng.checks.statistic import CausePriority, Statistic
 from luckrng.checks.structural.learning import AttemptSchedule, Learner
 from luckrng.evidence.radius import Radius
 from luckrng.jobs.slices import Recorder

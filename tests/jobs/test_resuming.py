@@ -16,7 +16,7 @@ import pytest
 from luckrng.blocks.block import HISTORY, TRIAL_BYTES, UNIT_WORDS
 from luckrng.checks import batteries
 from luckrng.cli.progress import Progress
-from luckrng.engine.stream import run_test
+from luckrng.engine.target import run_test
 from luckrng.jobs.sweep import run_plan
 from luckrng.sources.base import FileSpec, GeneratorSpec
 

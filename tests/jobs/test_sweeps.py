@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from luckrng.engine.stream import run_test
+from luckrng.engine.target import run_test
 from luckrng.evidence.radius import Radius
 from luckrng.jobs.ledger import Ledger
 from luckrng.jobs.shards import added

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import HISTORY, Block
-from luckrng.checks.base import CausePriority, Conviction
 from luckrng.checks.causes.capture_numbers import narrow_words, raw_floats
 from luckrng.checks.causes.capture_transport import (
     collapsed_newlines,
@@ -19,6 +18,7 @@ from luckrng.checks.causes.capture_transport import (
     question_marks,
     transcoded,
 )
+from luckrng.checks.statistic import CausePriority, Conviction
 from luckrng.result import Diagnosis
 
 _SHORTEST = 512

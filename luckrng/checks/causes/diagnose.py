@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import CausePriority, Check, Conviction, Setup
+from luckrng.checks.base import Check, Setup
 from luckrng.checks.batteries import CHECKS
 from luckrng.checks.causes import simplest
 from luckrng.checks.causes.capture import blame_capture
@@ -14,6 +14,7 @@ from luckrng.checks.causes.known import with_known_generator
 from luckrng.checks.causes.series import values_of
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.laws.blame import blame_law, scale_notes
+from luckrng.checks.statistic import CausePriority, Conviction
 from luckrng.checks.tokens.causes import digit_cause, token_cause
 from luckrng.result import Diagnosis
 

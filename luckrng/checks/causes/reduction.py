@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from luckrng.blocks.block import Block, Stretch
-from luckrng.checks.base import CausePriority, Setup
+from luckrng.checks.base import Setup
 from luckrng.checks.causes.series import Series
+from luckrng.checks.statistic import CausePriority
 from luckrng.checks.statistical.scaling import Scaling, reduction_diagnosis
 from luckrng.result import Diagnosis
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import CausePriority, Conviction, Setup
+from luckrng.checks.base import Setup
 from luckrng.checks.causes import stuck
 from luckrng.checks.causes.copies import copied_runs, repeated_rows
 from luckrng.checks.causes.neighbours import leanings
@@ -20,6 +20,7 @@ from luckrng.checks.causes.oscillation import oscillation
 from luckrng.checks.causes.reduction import reduction
 from luckrng.checks.causes.series import Explanation, Series, all_words_of, bits_of, words_of
 from luckrng.checks.causes.spread import confinement, drift, unevenness
+from luckrng.checks.statistic import CausePriority, Conviction
 from luckrng.result import Diagnosis
 
 FEWEST_VALUES = 128

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from luckrng.checks.base import Cause, CausePriority, Statistic, of_sums
 from luckrng.checks.causes.wording import bits_named, percent
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.evidence.martingales import Counts
 from luckrng.result import Diagnosis, Picture
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from luckrng.checks.base import Cause, Statistic
+from luckrng.checks.statistic import Cause, Statistic
 from luckrng.evidence.martingales import Floats, square_evidence
 from luckrng.evidence.radius import Radius
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from luckrng.checks.base import Cause, CausePriority, Statistic, of_counts, of_events
 from luckrng.checks.causes.wording import about
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_counts, of_events
 from luckrng.evidence.martingales import Counts, Floats, event_deviation, pearson
 from luckrng.result import Diagnosis, Picture
 

@@ -1,5 +1,7 @@
 """Tables of 65,536 counts: filling them, and splitting them into independent contrasts."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,8 +11,6 @@ from luckrng.system.jit import inlined, kernel
 from luckrng.system.simd import LANES, load, splat, store
 
 CELLS = 1 << 16
-WALSH = np.array([[1.0, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
-"""The parities of two bits. With it, contrast k of a table is the parity of the bits in k."""
 
 
 def count_fields(words: Words, table: Counts) -> None:
@@ -27,14 +27,19 @@ def count_in(low: NDArray[np.uint8], table: Counts, cell: np.uint64) -> None:
         table[cell] += 256
 
 
+@inlined
+def add_low_bytes(low: NDArray[np.uint8], table: Counts) -> None:
+    for at in range(0, table.size, LANES):
+        store(table, at, load(table, at) + load(low, at))
+
+
 @kernel
 def _count_fields(fields: NDArray[np.uint16], low: NDArray[np.uint8], table: Counts) -> None:
     for word in range(fields.size // 4):
         for field in range(4):
             cell = np.uint64(fields[np.uint64(4 * word + field)]) + np.uint64(CELLS * field)
             count_in(low, table, cell)
-    for at in range(0, table.size, LANES):
-        store(table, at, load(table, at) + load(low, at))
+    add_low_bytes(low, table)
 
 
 @kernel
@@ -47,6 +52,35 @@ def byte_counts(table: Counts) -> Counts:
     """From counts of the four 16-bit fields, those of the eight bytes."""
     grid = table.reshape(4, 256, 256)
     return np.stack([grid.sum(axis=1), grid.sum(axis=2)], axis=1).reshape(8, 256)
+
+
+def walsh(counts: NDArray[Any]) -> NDArray[Any]:
+    """Entry k is the counts added up with the sign of the parity of their index's bits in k.
+
+    The counts are signed integers, and their number is a power of two.
+    """
+    totals = counts.copy()
+    _walsh(totals)
+    return totals
+
+
+@kernel
+def _walsh(data: NDArray[Any]) -> None:
+    """In place, bit by bit. From the fourth on, eight cells are transformed at once."""
+    half = 1
+    while half < min(data.size, LANES):
+        for pair in range(data.size // 2):
+            low = np.uint64(pair + (pair & -half))
+            high = low + np.uint64(half)
+            data[low], data[high] = data[low] + data[high], data[low] - data[high]
+        half *= 2
+    while half < data.size:
+        for pair in range(0, data.size // 2, LANES):
+            at = pair + (pair & -half)
+            lows, highs = load(data, at), load(data, at + half)
+            store(data, at, lows + highs)
+            store(data, at + half, lows - highs)
+        half *= 2
 
 
 def contrasts(counts: Counts, basis: Floats) -> Floats:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from luckrng.checks.base import Cause, CausePriority, Statistic, of_counts, of_sums
 from luckrng.checks.causes.wording import earlier
-from luckrng.checks.counting.histograms import CELLS, contrasts, count_in
+from luckrng.checks.counting.histograms import CELLS, add_low_bytes, contrasts, count_in
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_counts, of_sums
 from luckrng.evidence.martingales import Counts, Floats
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
@@ -102,10 +102,7 @@ def count_tuples(data: NDArray[Any], classes: Classes, table: Counts, last: int)
     """Count each run of classes[data[i]]. `last` is the run before; the final one is returned."""
     if not data.size:
         return last
-    low = np.zeros(CELLS, np.uint8)
-    last = _count_tuples(data, classes, low, table, last)
-    table += low
-    return last
+    return _count_tuples(data, classes, np.zeros(CELLS, np.uint8), table, last)
 
 
 @kernel
@@ -116,4 +113,5 @@ def _count_tuples(
     for i in range(data.size):
         run = np.uint64(4) * run + np.uint64(classes[data[i]])
         count_in(low, table, run & np.uint64(CELLS - 1))
+    add_low_bytes(low, table)
     return int(np.int64(run & np.uint64(CELLS - 1)))

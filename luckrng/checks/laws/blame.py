@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from luckrng.checks.base import CausePriority, Check, Conviction
+from luckrng.checks.base import Check
 from luckrng.checks.batteries import CHECKS
+from luckrng.checks.statistic import CausePriority, Conviction
 from luckrng.claims.base import Claim
 from luckrng.result import Diagnosis
 

@@ -6,10 +6,11 @@ from abc import abstractmethod
 import numpy as np
 from numpy.typing import NDArray
 
-from luckrng.checks.base import Cause, Setup, Statistic
+from luckrng.checks.base import Setup
 from luckrng.checks.laws.pictures import pictures_of
 from luckrng.checks.laws.tally import Tally
 from luckrng.checks.laws.wording import explain_set
+from luckrng.checks.statistic import Cause, Statistic
 from luckrng.evidence.bands import band_count_terms, band_deviance, mixed
 from luckrng.evidence.radius import Radius
 from luckrng.result import Picture

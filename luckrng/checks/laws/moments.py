@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from luckrng.checks.base import Setup, Statistic
+from luckrng.checks.base import Setup
 from luckrng.checks.laws.tally import Tally
 from luckrng.checks.laws.wording import explain_moment
+from luckrng.checks.statistic import Statistic
 from luckrng.evidence.bands import band_score_terms, mixed
 from luckrng.evidence.martingales import Floats
 from luckrng.evidence.radius import Radius
@@ -46,6 +47,10 @@ class Moments(Tally):
             explain = partial(explain_moment, self, order)
             statistics.append(Statistic(label, radius, partial(mixed, terms), explain, 0))
         return statistics
+
+    def blind_spot(self) -> str | None:
+        least = self.setup.threshold.least_deviations / max(self.total, 1) ** 0.5
+        return f"a shift of the mean under about {least:.2g} deviations"
 
 
 def _polynomials(z: Floats, chances: Floats) -> list[Floats]:

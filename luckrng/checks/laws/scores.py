@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from luckrng.checks.base import Setup, Statistic
+from luckrng.checks.base import Setup
+from luckrng.checks.statistic import Statistic
 from luckrng.claims.laws.claim import LawClaim
 from luckrng.evidence.martingales import Floats
 

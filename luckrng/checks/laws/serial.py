@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck, of_sums
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.laws.scores import KINDS, Scores
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.evidence.martingales import Floats, score_evidence
 from luckrng.evidence.radius import Radius
 from luckrng.result import Diagnosis, Picture
@@ -77,6 +78,10 @@ class Serial(StreamCheck):
         ]
         found += [of_sums("recent means", *window_sums(products), self._explain_window)]
         return [self._scores.charged(each, self.total) for each in (*found, self._cycles())]
+
+    def blind_spot(self) -> str | None:
+        least = self.setup.threshold.least_deviations / max(self.total, 1) ** 0.5
+        return f"a correlation under about {least:.2g}"
 
     def _heights(self) -> Floats:
         """The spectrum as χ². The last bin has no sine, so its cosine has twice the variance."""

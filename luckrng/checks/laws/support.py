@@ -4,7 +4,8 @@ import math
 from typing import Any
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck
+from luckrng.checks.base import Setup, StreamCheck
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.claims.laws.claim import LawClaim
 from luckrng.claims.laws.law import Law, number_text
 from luckrng.claims.laws.quantiles import FAR

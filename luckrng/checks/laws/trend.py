@@ -3,8 +3,9 @@
 import numpy as np
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck, of_sums
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.laws.scores import Scores
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.claims.laws.claim import LawClaim
 from luckrng.result import Diagnosis, Picture
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from luckrng.checks.base import Cause, CausePriority
 from luckrng.checks.causes.wording import percent
 from luckrng.checks.laws.tally import Tally
+from luckrng.checks.statistic import Cause, CausePriority
 from luckrng.claims.laws.law import rounded_text
 from luckrng.evidence.bands import band_deviance
 from luckrng.result import Diagnosis

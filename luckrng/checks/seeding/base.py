@@ -6,7 +6,8 @@ from abc import abstractmethod
 from dataclasses import replace
 
 from luckrng.blocks.seeds import Streams
-from luckrng.checks.base import Check, Statistic
+from luckrng.checks.base import Check
+from luckrng.checks.statistic import Statistic
 from luckrng.evidence.martingales import Floats
 from luckrng.evidence.threshold import Threshold
 from luckrng.result import Picture

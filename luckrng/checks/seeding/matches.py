@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 
 from luckrng.blocks.block import Words
 from luckrng.blocks.seeds import Streams
-from luckrng.checks.base import Cause, Statistic
 from luckrng.checks.causes.wording import bits_named, ordinal, pair_named
 from luckrng.checks.seeding.base import SeedCheck, SeedPriority, one_of, scatter
+from luckrng.checks.statistic import Cause, Statistic
 from luckrng.evidence.radius import Radius
 from luckrng.result import Diagnosis
 

@@ -15,10 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.seeds import Streams, as_words
-from luckrng.checks.base import Cause, Statistic
 from luckrng.checks.causes.wording import ordinal, pair_named, power
 from luckrng.checks.seeding.base import SeedCheck, SeedPriority, one_of, scatter
 from luckrng.checks.seeding.residuals import Residual
+from luckrng.checks.statistic import Cause, Statistic
 from luckrng.evidence.martingales import score_evidence
 from luckrng.evidence.radius import Radius
 from luckrng.evidence.threshold import Threshold

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from luckrng.blocks.samples import FIRST_BLOCK, SampleBlock
-from luckrng.checks.base import Check, Statistic
+from luckrng.checks.base import Check
 from luckrng.checks.causes.wording import against
+from luckrng.checks.statistic import Statistic
 from luckrng.claims.shuffles import Design, Groups
 from luckrng.evidence import martingales
 from luckrng.result import Picture

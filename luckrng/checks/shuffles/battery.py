@@ -6,7 +6,6 @@ from typing import TypeVar
 import numpy as np
 
 from luckrng.blocks.samples import SampleBlock
-from luckrng.checks.base import CausePriority, Conviction, Statistic
 from luckrng.checks.shuffles import patterns
 from luckrng.checks.shuffles.base import ShuffleCheck
 from luckrng.checks.shuffles.items import Items
@@ -17,6 +16,7 @@ from luckrng.checks.shuffles.positions import LARGEST_TABLE, Positions, Serial
 from luckrng.checks.shuffles.rounding import Rounding
 from luckrng.checks.shuffles.swaps import Swaps
 from luckrng.checks.shuffles.whole import Outcomes, RepeatedSamples, countable
+from luckrng.checks.statistic import CausePriority, Conviction, Statistic
 from luckrng.claims.shuffles import Design
 from luckrng.result import Diagnosis
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from luckrng.blocks.samples import SampleBlock
-from luckrng.checks.base import Cause, CausePriority, Statistic, of_events
 from luckrng.checks.causes.wording import against
 from luckrng.checks.shuffles.base import ShuffleCheck, bars, item_axis, oddest
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_events
 from luckrng.claims.shuffles import Design, Groups
 from luckrng.evidence import martingales
 from luckrng.evidence.radius import Radius

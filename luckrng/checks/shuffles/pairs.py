@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from luckrng.blocks.samples import SampleBlock
-from luckrng.checks.base import Cause, CausePriority, Statistic, of_events, of_sums
 from luckrng.checks.causes.wording import percent
 from luckrng.checks.shuffles import kernels
 from luckrng.checks.shuffles.base import TOO_LITTLE_MIXING, ShuffleCheck, bars, item_axis
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_events, of_sums
 from luckrng.claims.shuffles import Design, Groups, Integers
 from luckrng.result import Diagnosis
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from luckrng.blocks.samples import SampleBlock
-from luckrng.checks.base import Cause, CausePriority, Statistic, of_counts, of_sums
 from luckrng.checks.causes.wording import against, percent
 from luckrng.checks.shuffles import kernels, laws
 from luckrng.checks.shuffles.base import TOO_LITTLE_MIXING, ShuffleCheck, oddest
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_counts, of_sums
 from luckrng.claims.shuffles import Design, Integers
 from luckrng.result import Diagnosis, Picture
 

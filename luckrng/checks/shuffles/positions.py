@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from luckrng.blocks.samples import SampleBlock
-from luckrng.checks.base import Cause, CausePriority, Statistic, of_counts, of_events
 from luckrng.checks.causes.wording import against
 from luckrng.checks.shuffles.base import TOO_LITTLE_MIXING, ShuffleCheck, bars, item_axis, oddest
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_counts, of_events
 from luckrng.claims.shuffles import Design, Groups, Integers
 from luckrng.evidence import martingales
 from luckrng.evidence.radius import Radius

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from luckrng.blocks.samples import SampleBlock
-from luckrng.checks.base import Cause, CausePriority, Statistic
 from luckrng.checks.shuffles import kernels
 from luckrng.checks.shuffles.base import ShuffleCheck, bars, oddest
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.claims.shuffles import Design, Integers
 from luckrng.evidence import martingales
 from luckrng.evidence.radius import Radius

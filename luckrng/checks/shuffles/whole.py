@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from luckrng.blocks.samples import SampleBlock
-from luckrng.checks.base import Cause, CausePriority, Check, Statistic, of_counts
+from luckrng.checks.base import Check
 from luckrng.checks.causes.wording import against
 from luckrng.checks.shuffles import kernels
 from luckrng.checks.shuffles.base import ShuffleCheck, bars, oddest
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_counts
 from luckrng.claims.shuffles import Design, Integers
 from luckrng.evidence import martingales
 from luckrng.evidence.radius import Radius

@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from luckrng.blocks.block import Block, Words
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck, of_sums
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.causes.wording import in_bytes
 from luckrng.checks.counting.binomial import square_statistic
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.evidence.martingales import Counts, Floats
 from luckrng.result import Diagnosis, Picture
 from luckrng.system.jit import kernel

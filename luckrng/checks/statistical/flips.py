@@ -1,15 +1,15 @@
 """Which bits change between words a fixed distance apart."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from luckrng.blocks.block import Block, Words
-from luckrng.checks.base import Cause, CausePriority, Pace, SampledCheck, Setup, Statistic, of_sums
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.causes.wording import in_bytes, percent
 from luckrng.checks.counting.binomial import square_statistic
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.evidence.martingales import Counts
 from luckrng.result import Diagnosis, Picture
 from luckrng.system.jit import kernel
@@ -18,7 +18,6 @@ from luckrng.system.simd import LANES, load, popcount, rotate_left, splat, store
 LAG_BYTES = (1, 2, 4, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024, 2048, 4096)
 COLUMNS = 64 * LANES
 _POOLS = (8, 32, 64, 128, 256, COLUMNS)
-_PACES = (Pace(1 << 21, 1 / 64, 36),)
 
 _MEANING = (
     "Nearby outputs resemble each other. A generator, a hash or a cipher does this when it mixes "
@@ -34,6 +33,7 @@ class Flips(SampledCheck):
     After Hernandez-Castro et al., The Strict Avalanche Criterion Randomness Test (2005).
     """
 
+    paces = (Pace(1 << 21, 1 / 64, 36),)
     STATE = COUNTS = ("rows", "flips", "squares")
     LOOK_GROWTH = 1.9
 
@@ -42,9 +42,6 @@ class Flips(SampledCheck):
         self.rows = np.zeros(len(LAG_BYTES), np.int64)
         self.flips = np.zeros((len(LAG_BYTES), COLUMNS), np.int64)
         self.squares = np.zeros(len(LAG_BYTES))
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
 
     def feed(self, block: Block) -> None:
         words = block.words

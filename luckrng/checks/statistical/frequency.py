@@ -1,20 +1,19 @@
 """How often each bit, byte and 16-bit field takes each value, by position in the word."""
 
 import math
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Pace, SampledCheck, Setup, Statistic, of_sums
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.wording import bits_named, percent
 from luckrng.checks.counting.bias import bit_bias, ones_of
 from luckrng.checks.counting.cells import Cells
-from luckrng.checks.counting.histograms import CELLS, WALSH, byte_counts, contrasts, count_fields
+from luckrng.checks.counting.histograms import CELLS, byte_counts, count_fields, walsh
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.result import Diagnosis
 
-_PACES = (Pace(1 << 25, 1 / 8, 12),)
 _UNITS = {1: "bits", 8: "bytes", 16: "16-bit words", 32: "32-bit words", 64: "64-bit words"}
 
 
@@ -26,15 +25,13 @@ class Frequency(SampledCheck):
     After the equidistribution test in Knuth, Seminumerical Algorithms (1997).
     """
 
+    paces = (Pace(1 << 25, 1 / 8, 12),)
     STATE = COUNTS = ("table",)
     LOOK_GROWTH = 2.8
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self.table = np.zeros((4, CELLS), np.int64)
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
 
     def feed(self, block: Block) -> None:
         if (words := self.sample(block.words)).size:
@@ -64,7 +61,7 @@ class Frequency(SampledCheck):
 
     def _parity(self, words: int, unit: str) -> Statistic:
         """The most biased xor of two or more bits within a field."""
-        fields = [contrasts(counts, WALSH) for counts in self.table]
+        fields = [walsh(counts) for counts in self.table]
         totals = np.stack([*fields, sum(fields)])
         totals[:, [0, *(1 << bit for bit in range(16))]] = 0
         samples = np.array([[words]] * 4 + [[4 * words]], np.float64)
@@ -90,12 +87,14 @@ class Frequency(SampledCheck):
     def ones_by_bit(self) -> list[float]:
         by_byte = byte_counts(self.table)
         words = by_byte[0].sum()
-        return (ones_of(by_byte) / words).tolist() if words else []
+        return (ones_of(by_byte) / words).tolist() if words and not self.setup.placed else []
 
     def blind_spot(self) -> str | None:
         bits = 64 * int(self.table[0].sum())
-        least = 5.4 / math.sqrt(max(bits, 1))
-        return f"a bias of ones or zeros under {least * 100:.2g}%" if least > 5e-4 else None
+        least = self.setup.threshold.least_deviations / 2 / math.sqrt(max(bits, 1))
+        if self.setup.placed or least <= 5e-4:
+            return None
+        return f"a bias of ones or zeros under {least * 100:.2g}%"
 
 
 def _hexadecimal(width: int, value: int) -> str:

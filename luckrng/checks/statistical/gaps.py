@@ -1,28 +1,18 @@
 """How long each 16-bit value waits before it comes again."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import (
-    Cause,
-    CausePriority,
-    Pace,
-    SampledCheck,
-    Setup,
-    Statistic,
-    of_events,
-)
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.wording import about
 from luckrng.checks.counting.histograms import CELLS
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_events
 from luckrng.evidence.martingales import Counts, Floats
 from luckrng.result import Diagnosis, Picture
 from luckrng.system.jit import kernel
 
 _LONGEST = 1 << 18
-_PACES = (Pace(1 << 21, 1 / 128, 32),)
 # Ranges of gaps are judged too: from each edge to the next, and from 1 to each edge.
 _EDGES = np.unique(np.geomspace(1, _LONGEST, 73).round().astype(np.int64))
 
@@ -35,6 +25,7 @@ class Gaps(SampledCheck):
     After the gap test in Knuth, Seminumerical Algorithms (1997), and PractRand's Gap16.
     """
 
+    paces = (Pace(1 << 21, 1 / 128, 32),)
     STATE = ("position", "last_seen", "gaps")
     LOOK_GROWTH = 3.9
     FIRST_LOOK = 1 << 20
@@ -44,9 +35,6 @@ class Gaps(SampledCheck):
         self.position = 0
         self.last_seen = np.full(CELLS, -_LONGEST, np.int64)
         self.gaps = np.zeros(_LONGEST + 1, np.int64)
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
 
     def feed(self, block: Block) -> None:
         symbols = self.sample(block.words).view(np.uint16)

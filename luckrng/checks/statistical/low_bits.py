@@ -1,25 +1,23 @@
 """The low bits of words, packed into streams of their own."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Block, Words
-from luckrng.checks.base import Cause, CausePriority, Pace, SampledCheck, Setup, Statistic, of_sums
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.wording import earlier, percent, unit_named
 from luckrng.checks.counting.cells import Cells
-from luckrng.checks.counting.histograms import CELLS, WALSH, contrasts, count_patterns
+from luckrng.checks.counting.histograms import CELLS, count_patterns, walsh
 from luckrng.checks.counting.tuples import Tuples, count_tuples
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.checks.statistical.drift import LEVELS, Balance
 from luckrng.checks.statistical.weights import unit_classes, weight_classes
 from luckrng.evidence.martingales import Counts
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
 from luckrng.system.simd import LANES, load, splat, store
-
-_PACES = (Pace(1 << 22, 1 / 32, 24),)
 
 
 @dataclass(frozen=True)
@@ -54,6 +52,7 @@ class LowBits(SampledCheck):
     After the lowbits transform in Doty-Humphrey, PractRand 0.94.
     """
 
+    paces = (Pace(1 << 22, 1 / 32, 24),)
     COUNTS = ("patterns", "runs", "balances")
     STATE = (*COUNTS, "last", "previous")
     LOOK_GROWTH = 3.9
@@ -70,9 +69,6 @@ class LowBits(SampledCheck):
         self.last = np.zeros(count, np.int64)
         self.balances = np.zeros((count, LEVELS, 4))
         self.previous = np.zeros((count, LEVELS))
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
 
     def feed(self, block: Block) -> None:
         stretch = block.values if block.values and self._by_value else block.words
@@ -107,7 +103,7 @@ class LowBits(SampledCheck):
 
 
 def _parity(patterns: Counts, fold: _Fold, name: str, unit: str) -> Statistic:
-    totals, count = contrasts(patterns, WALSH), int(patterns.sum())
+    totals, count = walsh(patterns), int(patterns.sum())
     totals[0], kept = 0, fold.kept
 
     def explain(mask: int) -> Cause:

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import TRIAL_WORDS, UNIT_TRIALS, UNIT_WORDS, Block, Words
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck
+from luckrng.checks.base import Setup, StreamCheck
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.evidence.martingales import Floats, score_evidence
 from luckrng.evidence.radius import Radius
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
-from luckrng.system.simd import as_floats, byte_rotations, larger, splat, store
+from luckrng.system.simd import as_floats, byte_rotations, larger, read_as_floats, splat, store
 
 VIEWS = 16
 GAP_MEAN = 1 / (TRIAL_WORDS + 1)
@@ -22,34 +23,34 @@ FIRST_GAP_LOOK = 100
 
 _BY_ROTATION = np.arange(VIEWS).reshape(2, -1).T.ravel()
 _SMALLEST_SAFE_PRODUCT = 1e-280
+_BITS_OF_ONE = 0x3FF << 52
 
 
 def maxima(words: Words, group: int = 1) -> Floats:
     """M/N of each whole trial in each view, multiplied over groups of trials."""
     products = np.empty((words.size // (TRIAL_WORDS * group), VIEWS))
-    _multiply_maxima(words, group, np.empty(TRIAL_WORDS * group, np.uint64), products)
+    _multiply_maxima(words, group, products)
     return products[:, _BY_ROTATION]
 
 
 @kernel
-def _multiply_maxima(words: Words, group: int, turned: Words, out: Floats) -> None:
-    """A row has the even views, then the odd ones. M has 56 bits, more than a double keeps."""
-    one, scale = splat(1), splat(2.0**-56)
+def _multiply_maxima(words: Words, group: int, out: Floats) -> None:
+    """A row has the even views, then the odd ones.
+
+    Of the top 56 bits of an even view, the low 52 are the top of the next view. Under the exponent
+    of 1.0 they are the fraction of a double, so both views cost one shuffle.
+    """
+    exponent = splat(_BITS_OF_ONE)
     for row in range(out.shape[0]):
-        first = np.uint64(row * turned.size)
-        # A word is spread over the lanes more cheaply from memory than from a register.
-        for index in range(turned.size):
-            at = np.uint64(index)
-            turned[at] = words[first + at] << np.uint64(4) | words[first + at] >> np.uint64(60)
         even_product = odd_product = splat(1.0)
-        for trial in range(group):
+        for trial in range(row * group, (row + 1) * group):
             even_max = odd_max = splat(0)
             for sample in range(TRIAL_WORDS):
-                at = np.uint64(TRIAL_WORDS * trial + sample)
-                even_max = larger(even_max, byte_rotations(words[first + at]))
-                odd_max = larger(odd_max, byte_rotations(turned[at]))
-            even_product = even_product * (as_floats(even_max + one) * scale)
-            odd_product = odd_product * (as_floats(odd_max + one) * scale)
+                views = byte_rotations(words[np.uint64(TRIAL_WORDS * trial + sample)])
+                even_max = larger(even_max, views)
+                odd_max = larger(odd_max, views | exponent)
+            even_product = even_product * (as_floats(even_max + splat(1)) * splat(2.0**-56))
+            odd_product = odd_product * (read_as_floats(odd_max) - splat(1 - 2.0**-53))
         store(out, VIEWS * row, even_product)
         store(out, VIEWS * row + 8, odd_product)
 

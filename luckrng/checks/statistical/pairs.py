@@ -1,19 +1,17 @@
 """Every pair of bits within a word, and between a word and the one before."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Pace, SampledCheck, Setup, Statistic, of_sums
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.wording import percent
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.checks.statistical.flips import COLUMNS, count_flips
 from luckrng.result import Diagnosis
 from luckrng.system.simd import LANES
 
 # Bit i is set against bit i − rotation of the word this many back.
 VIEWS = (*((0, turn) for turn in range(1, 33)), *((1, turn) for turn in range(1, 64)))
-_PACES = (Pace(1 << 18, 1 / 1024, 200),)
 
 
 class Pairs(SampledCheck):
@@ -23,6 +21,7 @@ class Pairs(SampledCheck):
     After the autocorrelation test in Erdmann, Empirical Tests of Binary Keystreams (1992).
     """
 
+    paces = (Pace(1 << 18, 1 / 1024, 200),)
     STATE = COUNTS = ("words", "differing")
     LOOK_GROWTH = 1.9
 
@@ -30,9 +29,6 @@ class Pairs(SampledCheck):
         super().__init__(setup)
         self.words = 0
         self.differing = np.zeros((len(VIEWS), 64), np.int64)
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
 
     def feed(self, block: Block) -> None:
         stretch = (block.values if self.setup.value_bits else None) or block.words

@@ -1,20 +1,18 @@
 """The same 16 bytes of every 4 KiB."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Pace, SampledCheck, Setup, Statistic, of_sums
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.wording import bits_named, percent
-from luckrng.checks.counting.histograms import CELLS, WALSH, contrasts
+from luckrng.checks.counting.histograms import CELLS, walsh
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
 
 STRIDE, FIELDS = 512, 8
 """In words, and in 16-bit fields."""
-_PACES = (Pace(1 << 25, 1 / 8, 1),)
 
 
 class PhaseFields(SampledCheck):
@@ -25,6 +23,7 @@ class PhaseFields(SampledCheck):
     After the decimated tests in Voskov, SmokeRand 0.49.
     """
 
+    paces = (Pace(1 << 25, 1 / 8, 1),)
     STATE = COUNTS = ("rows", "table")
     LOOK_GROWTH = 3.9
     FIRST_LOOK = 1 << 25
@@ -34,9 +33,6 @@ class PhaseFields(SampledCheck):
         self.rows = 0
         self.table = np.zeros((FIELDS, CELLS), np.int32)
 
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
-
     def feed(self, block: Block) -> None:
         fields = self.sample(block.words)[-block.words.start % STRIDE :].view(np.uint16)
         self.rows += _count_rows(fields, self.table)
@@ -45,7 +41,7 @@ class PhaseFields(SampledCheck):
         return [self._statistic(field) for field in range(FIELDS)] if self.rows else []
 
     def _statistic(self, field: int) -> Statistic:
-        totals, rows = contrasts(self.table[field], WALSH), self.rows
+        totals, rows = walsh(self.table[field]), self.rows
         totals[0] = 0
         place = f"the 16-bit word at byte {2 * field} of every {STRIDE // 128} KiB"
 

@@ -1,21 +1,20 @@
 """Weights of neighbouring words, by their place in a cycle."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Pace, SampledCheck, Setup, Statistic
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.wording import earlier
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.evidence.martingales import Floats, sums_evidence
 from luckrng.evidence.radius import Radius
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
 
 LAGS, PHASES = 4, 256
-_PACES = (Pace(1 << 21, 1 / 32, 6),)
 
 
 class PhaseWeights(SampledCheck):
@@ -26,6 +25,7 @@ class PhaseWeights(SampledCheck):
     After Gladyshev, Periodically Correlated Random Sequences (1961).
     """
 
+    paces = (Pace(1 << 21, 1 / 32, 6),)
     STATE = COUNTS = ("products", "exposures")
     LOOK_GROWTH = 1.9
 
@@ -35,9 +35,6 @@ class PhaseWeights(SampledCheck):
         self.exposures = np.zeros((LAGS, PHASES))
         """The squares of the earlier factors, which set each sum's variance."""
         self._bits = setup.value_bits or 64
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
 
     def feed(self, block: Block) -> None:
         stretch = (block.values if self.setup.value_bits else None) or block.words

@@ -1,7 +1,6 @@
 """Repeats: too many, or too few."""
 
 import math
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import HISTORY, Block, Words
-from luckrng.checks.base import Cause, CausePriority, Pace, SampledCheck, Setup, Statistic
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.causes.wording import DROPOUT, REPLAYED, about
 from luckrng.checks.counting.repeat_table import RepeatTable
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.evidence.martingales import Counts, event_deviation, event_evidence
 from luckrng.evidence.radius import Radius
 from luckrng.result import Diagnosis
@@ -26,8 +26,6 @@ _HIGH_BITS = np.uint64(0x8080808080808080)
 _NARROWEST = 1 << 17
 # With this many repeats due, their absence convicts.
 _ENOUGH_REPEATS = 105
-# By then a table keeps few of the items that it is offered. Of fewer, it keeps more.
-_PACES = (Pace(1 << 25, 1 / 4, 12),)
 
 
 class Repeats(SampledCheck):
@@ -38,6 +36,8 @@ class Repeats(SampledCheck):
     After the collision test in Knuth, Seminumerical Algorithms (1997).
     """
 
+    # By then a table keeps few of the items that it is offered. Of fewer, it keeps more.
+    paces = (Pace(1 << 25, 1 / 4, 12),)
     STATE = ("sieves",)
 
     def __init__(self, setup: Setup) -> None:
@@ -54,11 +54,14 @@ class Repeats(SampledCheck):
         self._block: Block | None = None
         self._found_wide = False
 
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
+    def wants(self, block: Block) -> bool:
+        """It keeps the latest block, to show a period."""
+        return True
 
     def feed(self, block: Block) -> None:
-        self._block = block
+        self._block, self._found_wide = block, False
+        if not super().wants(block):
+            return
         narrow, wide, anywhere = self.sieves
         words, origin = self.sample(block.words), 8 * block.words.start
         if self._by_value and block.values:
@@ -82,7 +85,7 @@ class Repeats(SampledCheck):
 
     def blind_spot(self) -> str | None:
         narrow = self.sieves[0]
-        if narrow.expected >= _ENOUGH_REPEATS or narrow.modulus > 1 << 32:
+        if self.setup.placed or narrow.expected >= _ENOUGH_REPEATS or narrow.modulus > 1 << 32:
             return None
         return "a state no wider than one 32-bit output (about 4 MB)"
 

@@ -1,7 +1,6 @@
 """Remainders modulo 3 of neighbouring words."""
 
 import functools
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from luckrng.checks.counting.tuples import Classes, SymbolClasses
 from luckrng.checks.statistical.weights import Symbols, TupleCheck
 
 _WIDTHS = (8, 16, 32, 64)
-_PACES = tuple(Pace(width << 17, width / 4096, 384 / width) for width in _WIDTHS)
 
 
 class Residues(TupleCheck):
@@ -24,11 +22,10 @@ class Residues(TupleCheck):
     After Kelsey, Schneier and Wagner, Mod n Cryptanalysis (1999).
     """
 
+    paces = tuple(Pace(width << 17, width / 4096, 384 / width) for width in _WIDTHS)
+
     def alphabets(self) -> dict[str, SymbolClasses]:
         return {unit_named(width): _alphabet(width) for width in _WIDTHS}
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
 
     def symbols(self, block: Block) -> Symbols:
         for part, width in enumerate(_WIDTHS):

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from luckrng.blocks.block import Block, Words
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.causes.wording import percent
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.evidence.martingales import Counts, count_evidence, pearson
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel

@@ -1,7 +1,6 @@
 """Periods and long lags in the number of ones."""
 
 import math
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Block, Words
-from luckrng.checks.base import Cause, CausePriority, Pace, SampledCheck, Setup, Statistic, of_sums
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.terms import Terms
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.evidence.martingales import Floats, score_evidence
 from luckrng.evidence.radius import Radius
 from luckrng.result import Diagnosis, Picture
@@ -22,7 +22,6 @@ SIZE = 1 << 14
 LAGS = SIZE // 4
 # The rest of each transform is zeros, so that no lag wraps round.
 WINDOW = SIZE - LAGS
-_PACES = tuple(Pace(size << 16, min(size / 2048, 1 / 4), 1 + 400 / size) for size in POINT_BYTES)
 # Over a part of the transform, sine and cosine are not quite orthogonal. This bounds the variance
 # of any mix of the two, per unit of the points' own.
 _BINS = np.arange(1, SIZE // 2 + 1)
@@ -38,6 +37,7 @@ class Spectrum(SampledCheck):
     After the Fourier test in Rukhin et al., A Statistical Test Suite, NIST SP 800-22 (2001).
     """
 
+    paces = tuple(Pace(size << 16, min(size / 2048, 1 / 4), 1 + 400 / size) for size in POINT_BYTES)
     COUNTS = ("windows", "power")
     STATE = (*COUNTS, "waiting", "waiting_count")
     LOOK_GROWTH = 1.9
@@ -48,9 +48,6 @@ class Spectrum(SampledCheck):
         self.power = np.zeros((len(POINT_BYTES), SIZE // 2 + 1))
         self.waiting = np.zeros((len(POINT_BYTES), WINDOW), np.int16)
         self.waiting_count = np.zeros(len(POINT_BYTES), np.int64)
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
 
     def feed(self, block: Block) -> None:
         self._add(0, np.bitwise_count(self.sample(block.words, 0).view(np.uint8)))

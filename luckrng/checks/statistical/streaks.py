@@ -1,25 +1,15 @@
 """How long runs of equal bits go on."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import (
-    Cause,
-    CausePriority,
-    Pace,
-    SampledCheck,
-    Setup,
-    Statistic,
-    of_events,
-)
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.wording import about
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_events
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
 
-_PACES = (Pace(1 << 25, 1 / 8, 1),)
 # The four places of a field in its 64-bit word, alone and pooled.
 _POOLS = np.array([*np.eye(4), [1, 0, 1, 0], [0, 1, 0, 1], [1, 1, 1, 1]])
 
@@ -32,6 +22,7 @@ class Streaks(SampledCheck):
     After the longest-run test in Rukhin et al., A Statistical Test Suite, NIST SP 800-22 (2001).
     """
 
+    paces = (Pace(1 << 25, 1 / 8, 1),)
     STATE = COUNTS = ("lengths",)
     LOOK_GROWTH = 1.4
     DIRECTION, FIRST_BIT = "from", 0
@@ -39,9 +30,6 @@ class Streaks(SampledCheck):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self.lengths = np.zeros((2, 4, 17), np.int64)
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
 
     def feed(self, block: Block) -> None:
         fields = self.sample(block.words).view(np.uint16)

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck, of_counts
+from luckrng.checks.base import Setup, StreamCheck
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_counts
 from luckrng.evidence.martingales import Counts, pearson
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
@@ -39,16 +40,24 @@ class StrideRuns(StreamCheck):
         self.tables = np.zeros((levels, len(_STEPS), len(_ORDERS), 256), np.int64)
         self._unit = "values" if setup.value_bits else "32-bit words"
 
+    def wants(self, block: Block) -> bool:
+        return any(self._next_row(level, block) is not None for level in range(len(self.SPACINGS)))
+
     def feed(self, block: Block) -> None:
+        for level in range(len(self.SPACINGS)):
+            while (fresh := self._next_row(level, block)) is not None:
+                self._add(level, int(self.taken[level]), fresh)
+                self.taken[level] += 1
+
+    def _next_row(self, level: int, block: Block) -> NDArray[np.uint8] | None:
+        """The low bytes of its words, if it has come."""
         values = block.values if self.setup.value_bits else None
         stretch, per_item = (values, 1) if values else (block.words, 2)
-        for level, spacing in enumerate(self.SPACINGS):
-            while (row := int(self.taken[level])) < _MOST_ROWS:
-                start, end = row * spacing // per_item, (row * spacing + self.WIDTH) // per_item
-                if end > stretch.end:
-                    break
-                self._add(level, row, stretch.between(start, end).view(np.uint8)[:: 8 // per_item])
-                self.taken[level] += 1
+        row = int(self.taken[level])
+        start, end = ((row * self.SPACINGS[level] + at) // per_item for at in (0, self.WIDTH))
+        if row >= _MOST_ROWS or end > stretch.end:
+            return None
+        return stretch.between(start, end).view(np.uint8)[:: 8 // per_item]
 
     def _add(self, level: int, row: int, fresh: NDArray[np.uint8]) -> None:
         fresh, rows = fresh.copy(), self.rows[level]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck, of_events
+from luckrng.blocks.block import Block, Stretch
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.causes.wording import about
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_events
 from luckrng.evidence.martingales import Floats
 from luckrng.result import Diagnosis
 
@@ -35,15 +36,25 @@ class Strides(StreamCheck):
         self._counted = self.taken.copy()
         self._counts: Floats | None = None
 
+    def wants(self, block: Block) -> bool:
+        return bool(self._ready(self._stretch(block)))
+
+    def _stretch(self, block: Block) -> Stretch:
+        return (block.values if self.setup.value_bits else None) or block.words
+
+    def _ready(self, stretch: Stretch) -> list[tuple[int, int]]:
+        """Each level whose next snippet has come, and where that starts."""
+        last = stretch.end - SNIPPET_WORDS
+        levels = enumerate(zip(self.taken.tolist(), STRIDES.tolist(), strict=True))
+        return [
+            (at, n * stride) for at, (n, stride) in levels if n < SNIPPETS and n * stride <= last
+        ]
+
     def feed(self, block: Block) -> None:
-        stretch = (block.values if self.setup.value_bits else None) or block.words
-        while True:
-            starts = self.taken * STRIDES
-            ready = (self.taken < SNIPPETS) & (starts + SNIPPET_WORDS <= stretch.end)
-            if not ready.any():
-                return
-            for level in np.flatnonzero(ready):
-                snippet = stretch.between(int(starts[level]), int(starts[level]) + SNIPPET_WORDS)
+        stretch = self._stretch(block)
+        while ready := self._ready(stretch):
+            for level, start in ready:
+                snippet = stretch.between(start, start + SNIPPET_WORDS)
                 self.snippets[level, self.taken[level]] = snippet
                 self.taken[level] += 1
 

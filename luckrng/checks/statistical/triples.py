@@ -1,25 +1,15 @@
 """Three bytes in a row."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import (
-    Cause,
-    CausePriority,
-    Pace,
-    SampledCheck,
-    Setup,
-    Statistic,
-    of_counts,
-)
+from luckrng.checks.base import Pace, SampledCheck, Setup
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_counts
 from luckrng.evidence.martingales import pearson
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
 
-_PACES = (Pace(1 << 22, 1 / 64, 8),)
 _CONTEXTS = 1 << 12
 _BATCH = 1 << 12
 _FEWEST = 1 << 10
@@ -33,6 +23,7 @@ class Triples(SampledCheck):
     After the serial test in Knuth, Seminumerical Algorithms (1997).
     """
 
+    paces = (Pace(1 << 22, 1 / 64, 8),)
     STATE = COUNTS = ("words", "table")
     LOOK_GROWTH = 3.9
     FIRST_LOOK = 1 << 23
@@ -41,9 +32,6 @@ class Triples(SampledCheck):
         super().__init__(setup)
         self.words = 0
         self.table = np.zeros((2, _CONTEXTS, 256), np.int32)
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES
 
     def feed(self, block: Block) -> None:
         words = self.sample(block.words).view(np.uint32)

@@ -5,12 +5,13 @@ from functools import partial
 import numpy as np
 
 from luckrng.blocks.block import Block, Words
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck, of_counts
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.causes.wording import about
 from luckrng.checks.counting.bias import bit_bias, ones_of
 from luckrng.checks.counting.cells import Cells
 from luckrng.checks.counting.histograms import CELLS, byte_counts, count_fields
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_counts
 from luckrng.evidence.martingales import Counts, Floats, event_deviation
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
@@ -87,7 +88,9 @@ class Values(StreamCheck):
 
     def ones_by_bit(self) -> list[float]:
         count, bits = self.high.sum(), self.setup.value_bits
-        return (ones_of(byte_counts(self.fields))[:bits] / count).tolist() if count and bits else []
+        if self.setup.placed or not (count and bits):
+            return []
+        return (ones_of(byte_counts(self.fields))[:bits] / count).tolist()
 
     def _run(self, cell: int, shift: int) -> str:
         terms = Terms(self.setup)

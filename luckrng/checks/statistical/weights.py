@@ -2,18 +2,19 @@
 
 import functools
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Pace, SampledCheck, Setup, Statistic
+from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.wording import unit_named
 from luckrng.checks.counting.binomial import weight_law
 from luckrng.checks.counting.histograms import CELLS
 from luckrng.checks.counting.tuples import Classes, SymbolClasses, Tuples, count_tuples
+from luckrng.checks.statistic import Statistic
 
 Symbols = Iterator[tuple[NDArray[Any], Classes]]
 
@@ -90,14 +91,15 @@ class Weights(TupleCheck):
     After Blackman and Vigna, A New Test for Hamming-Weight Dependencies (2022).
     """
 
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self.paces = _PACES[: 4 + ("values" in self._alphabets)]
+
     def alphabets(self) -> dict[str, SymbolClasses]:
         widths = {unit_named(width): width for width in _WIDTHS}
         if (bits := self.setup.value_bits or 0) >= 8:
             widths["values"] = bits
         return {unit: weight_classes(width)[1] for unit, width in widths.items()}
-
-    def paces(self) -> Sequence[Pace]:
-        return _PACES[: 4 + ("values" in self._alphabets)]
 
     def tables_of(self, part: int) -> slice:
         """Units of 64 bits and more are added up from the same words."""

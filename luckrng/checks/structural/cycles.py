@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from luckrng.blocks.block import Block, Words
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.causes.wording import REPLAYED
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.checks.structural.learning import WordView, raw_view
 from luckrng.evidence.radius import Radius
 from luckrng.result import Diagnosis
@@ -60,16 +61,16 @@ class Cycles(StreamCheck):
                 self._look_up(index, probes[:, : PROBE + 1])
 
     def _look_up(self, index: int, probes: Words) -> None:
-        anchor = self._views[index].read(self.anchor)
+        view = self._views[index]
         if index not in self._tables:
-            windows = _windows(anchor[: self.STEP + WINDOW])
+            windows = _windows(view.read(self.anchor)[: self.STEP + WINDOW])
             self._tables[index] = windows, np.sort(windows)
         windows, ordered = self._tables[index]
         keys = _changes(probes[:, : WINDOW + 1]) @ _PLACES
         listed = ordered.take(np.searchsorted(ordered, keys), mode="clip") == keys
         for probe in np.flatnonzero(listed)[:1] if not self.distances[index] else ():
             at = int(np.flatnonzero(windows == keys[probe])[-1])
-            copy = anchor[at:][: PROBE + 1]
+            copy = view.read(self.anchor)[at:][: PROBE + 1]
             if np.array_equal(_changes(copy), _changes(probes[probe])):
                 self.distances[index] = (self.probed[index] + 3 + probe) * self.STEP - at
                 self.whole[index] = np.array_equal(copy, probes[probe])

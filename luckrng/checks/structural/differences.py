@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from luckrng.blocks.block import Words
-from luckrng.checks.base import Cause, CausePriority, Statistic
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.causes.wording import PREDICTABLE, power
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.checks.structural.learning import AttemptSchedule, Learner, TrainingSample
 from luckrng.checks.structural.recurrence import written_sum
 from luckrng.checks.structural.rough_rule import RoughRule, Signs, Tally, minus, simplest

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Words
-from luckrng.checks.base import Statistic
+from luckrng.checks.statistic import Statistic
 from luckrng.checks.structural.learning import AttemptSchedule, Learner, TrainingSample, WordView
 from luckrng.checks.structural.multiplier import multiplied_relation
 from luckrng.checks.structural.recurrence import scored

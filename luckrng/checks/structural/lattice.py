@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from luckrng.checks.base import Statistic
+from luckrng.checks.statistic import Statistic
 from luckrng.checks.structural.learning import AttemptSchedule, Learner, TrainingSample, WordView
 from luckrng.checks.structural.lll import reduced
 from luckrng.checks.structural.recurrence import scored, scored_on
@@ -49,7 +49,7 @@ class Lattice(Learner):
         return schedules
 
     def blind_spot(self) -> str | None:
-        if (self.setup.modulus or 1 << 64) < 1 << 16:
+        if self.setup.placed or (self.setup.modulus or 1 << 64) < 1 << 16:
             return None  # No amount of data would show these.
         if not self.last_tried[2]:
             return "a combined recursive generator such as MRG32k3a (about 600,000 outputs)"

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from luckrng.blocks.block import Block, Words
-from luckrng.checks.base import Cause, Setup, Statistic, StreamCheck
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.causes.wording import opened, unit_named
+from luckrng.checks.statistic import Cause, Statistic
 from luckrng.evidence.radius import Radius
 
 _UNHURRIED, _LONG_RUN = 1 << 25, 1 << 27
@@ -133,6 +134,9 @@ class Learner(StreamCheck):
 
     @abstractmethod
     def schedules(self) -> list[AttemptSchedule]: ...
+
+    def wants(self, block: Block) -> bool:
+        return self._attempted or self.is_slow_on(block)
 
     def is_slow_on(self, block: Block) -> bool:
         end, tried = (block.values or block.words).end, self.last_tried.tolist()

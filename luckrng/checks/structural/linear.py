@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from luckrng.blocks.block import Words
-from luckrng.checks.base import Cause, CausePriority, Statistic, of_sums
 from luckrng.checks.causes.wording import LINEAR_MEANING, bits_named, earlier
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.checks.structural.learning import AttemptSchedule, Learner, TrainingSample, WordView
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
@@ -52,7 +52,7 @@ class Linear(Learner):
 
     def blind_spot(self) -> str | None:
         seen = int(self.last_tried[1]) * (1 if self.setup.modulus else 2)
-        if seen >= TWISTER_SAMPLE + 512:
+        if self.setup.placed or seen >= TWISTER_SAMPLE + 512:
             return None
         return "a linear generator as large as the Mersenne Twister (about 41,000 outputs)"
 

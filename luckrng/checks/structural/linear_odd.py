@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Words
-from luckrng.checks.base import Cause, CausePriority, Statistic, of_sums
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.causes.wording import LINEAR_MEANING
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.checks.structural.learning import AttemptSchedule, Learner, TrainingSample
 from luckrng.checks.structural.linear import MARGIN, TWISTER_SAMPLE, shortest_recurrence
 from luckrng.checks.structural.parity import SPARE_ROWS, constant_parity

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from luckrng.blocks.block import Words
-from luckrng.checks.base import Cause, CausePriority, Statistic, of_sums
 from luckrng.checks.causes.wording import earlier, unit_named
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.checks.structural.learning import AttemptSchedule, Learner, TrainingSample
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel

@@ -3,8 +3,8 @@
 import math
 from itertools import pairwise
 
-from luckrng.checks.base import Cause, CausePriority, Statistic
 from luckrng.checks.causes.wording import LINEAR_MEANING, PREDICTABLE, earlier, power
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.checks.structural.learning import TrainingSample, WordView
 from luckrng.checks.structural.relation import WORTH_SCORING, Relation, steps
 from luckrng.evidence.martingales import score_evidence

@@ -11,9 +11,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Words
-from luckrng.checks.base import Cause, CausePriority, Statistic
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.causes.wording import LINEAR_MEANING, PREDICTABLE, power
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.checks.structural.learning import AttemptSchedule, Learner, TrainingSample, WordView
 from luckrng.checks.structural.recurrence import written_sum
 from luckrng.checks.structural.rough_rule import RoughRule, Signs, Tally, signed_sums, simplest

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Block, Words
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck, of_sums
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.causes.wording import bits_named
+from luckrng.checks.counting.histograms import walsh
+from luckrng.checks.statistic import Cause, CausePriority, Statistic, of_sums
 from luckrng.result import Diagnosis
 from luckrng.system.jit import kernel
 from luckrng.system.simd import prefetch
@@ -41,9 +43,12 @@ class RoughParity(StreamCheck):
         self.counts = np.zeros(1 << self.TOP_BITS, np.int32)
         self.sums = 0
 
+    def wants(self, block: Block) -> bool:
+        return 0 <= (block.values or block.words).start - self.FIRST_WORD < STRIDE * _MOST_SAMPLES
+
     def feed(self, block: Block) -> None:
         stretch = block.values or block.words
-        if 0 <= stretch.start - self.FIRST_WORD < STRIDE * _MOST_SAMPLES:
+        if self.wants(block):
             mask = np.uint64((1 << 2 * self.KEY_BITS + self.TOP_BITS) - 1)
             words = stretch.fresh[-stretch.start % STRIDE :: STRIDE] & mask
             left = _cancel(words, self.KEY_BITS, self.first)
@@ -58,7 +63,7 @@ class RoughParity(StreamCheck):
     def statistics(self) -> list[Statistic]:
         if self.sums < min(_FEWEST_SUMS, self.counts.size):
             return []
-        totals = _walsh(self.counts.copy())
+        totals = walsh(self.counts)
         totals[0] = 0
         top, sums = _largest(totals), self.sums
         total = int(totals[top])
@@ -78,7 +83,7 @@ class RoughParity(StreamCheck):
         for table in self.second, self.first:
             odd = np.bitwise_count(table & table.dtype.type(mask << 1)) & 1
             signs = (1 - 2 * odd.astype(np.int32)) * (table != 0)
-            mask = mask << self.KEY_BITS | _largest(_walsh(signs))
+            mask = mask << self.KEY_BITS | _largest(walsh(signs))
         bits = [bit for bit in range(64) if mask >> bit & 1]
         share = (1 + abs(fourth_power) ** 0.25) / 2
         return CausePriority.DEPENDENCE, Diagnosis(
@@ -116,19 +121,3 @@ def _cancel(words: Words, bits: int, table: NDArray[Any]) -> int:
 def _count(cells: Words, counts: NDArray[np.int32]) -> None:
     for at in range(cells.size):
         counts[cells[at]] += 1
-
-
-@kernel
-def _walsh_in_place(data: NDArray[np.int32]) -> None:
-    half = 1
-    while half < data.size:
-        for start in range(0, data.size, 2 * half):
-            for at in range(start, start + half):
-                low, high = data[np.uint64(at)], data[np.uint64(at + half)]
-                data[np.uint64(at)], data[np.uint64(at + half)] = low + high, low - high
-        half *= 2
-
-
-def _walsh(counts: NDArray[np.int32]) -> NDArray[np.int32]:
-    _walsh_in_place(counts)
-    return counts

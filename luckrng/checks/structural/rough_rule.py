@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Words
-from luckrng.checks.base import Cause, Statistic
 from luckrng.checks.causes.wording import percent
+from luckrng.checks.statistic import Cause, Statistic
 from luckrng.evidence.martingales import count_evidence, pearson
 from luckrng.result import Diagnosis, Picture
 

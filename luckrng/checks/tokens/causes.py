@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from luckrng.checks.base import Cause, CausePriority
 from luckrng.checks.causes.wording import about, listed, percent
+from luckrng.checks.statistic import Cause, CausePriority
 from luckrng.claims.base import Claim
 from luckrng.claims.tokens.alphabets import alphabet_text
 from luckrng.claims.tokens.base import Misfit, Slot, TokenClaim

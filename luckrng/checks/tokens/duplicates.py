@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Setup, Statistic, StreamCheck
+from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.causes.wording import about
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.claims.tokens.base import TokenClaim, bits_text
 from luckrng.evidence.martingales import event_deviation, rare_event_evidence
 from luckrng.evidence.radius import Radius

@@ -4,7 +4,8 @@ import numpy as np
 
 from luckrng.blocks.block import Block
 from luckrng.blocks.tokens import HEADER
-from luckrng.checks.base import Cause, Setup, Statistic, StreamCheck, of_counts, of_events
+from luckrng.checks.base import Setup, StreamCheck
+from luckrng.checks.statistic import Cause, Statistic, of_counts, of_events
 from luckrng.checks.tokens.causes import slot_cause
 from luckrng.claims.tokens.base import Slot, Symbols, TokenClaim
 from luckrng.evidence.martingales import Counts

@@ -1,7 +1,8 @@
 """Tokens that are too small."""
 
 from luckrng.blocks.block import Block
-from luckrng.checks.base import Cause, CausePriority, Statistic, StreamCheck
+from luckrng.checks.base import StreamCheck
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.claims.tokens.base import bits_text
 from luckrng.evidence.radius import Radius
 from luckrng.result import Diagnosis

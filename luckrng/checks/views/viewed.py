@@ -9,7 +9,8 @@ import numpy as np
 
 from luckrng.blocks.block import LARGEST_BLOCK, UNIT_WORDS, Block, Stretch, Words
 from luckrng.blocks.packing import pack
-from luckrng.checks.base import Cause, CausePriority, Pace, Setup, Statistic, StreamCheck
+from luckrng.checks.base import Setup, StreamCheck
+from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.checks.views.view import View
 from luckrng.claims.base import Claim
 from luckrng.state import State
@@ -33,17 +34,30 @@ class Viewed(StreamCheck):
         claim = Claim(noun=view.phrase, modulus=view.modulus, item_name=view.item_name)
         setup = Setup(view.modulus, 0, view.setup.threshold, claim, view.sparing, view.big_endian)
         self.inner = kind(setup)
-        self._attended = False
+        self.paces, self._attended = self.inner.paces, False
         vars(self).update(STATE=self.inner.STATE, COUNTS=self.inner.COUNTS, SPENT=self.inner.SPENT)
         # One item of the view may begin and end inside an item of the source.
         self._most_values = -(-view.takes // view.gives) + (view.takes % view.gives > 0)
 
+    def wants(self, block: Block) -> bool:
+        return not self._passes(block) and self.inner.wants(self._seen(block))
+
+    def is_slow_on(self, block: Block) -> bool:
+        return self.inner.is_slow_on(self._seen(block))
+
     def feed(self, block: Block) -> None:
+        if not self._passes(block):
+            self.inner.feed(self._seen(block))
+
+    def _passes(self, block: Block) -> bool:
+        """A pace counts the view's items, but making them costs by the source's, which may be 64
+        times as many. Counts add up over any pieces, so without attention most blocks pass."""
+        start = (block.values or block.words).start
+        passing = start >= _FULL_ITEMS and start // LARGEST_BLOCK % _SAMPLED_BLOCKS
+        return bool(passing and self.COUNTS and not self._attended)
+
+    def _seen(self, block: Block) -> Block:
         view, source = self.view, block.values or block.words
-        # Counts add up over any pieces of a stream, so a long one is sampled.
-        passing = source.start >= _FULL_ITEMS and source.start // LARGEST_BLOCK % _SAMPLED_BLOCKS
-        if passing and self.COUNTS and not self._attended:
-            return
         whole = _Cut(UNIT_WORDS, 1 if block.final else UNIT_WORDS)
         penalty = replace(block.penalty, per_value=block.penalty.per_value * self._most_values)
         if view.modulus is None:
@@ -51,7 +65,7 @@ class Viewed(StreamCheck):
         else:
             values = _Mapped(source, view.items, view.takes, view.gives, _Cut(1, 1))
             words = _Mapped(values, self._packed, 64, view.modulus.bit_length() - 1, whole)
-        self.inner.feed(Block(words, values, block.final, penalty))
+        return Block(words, values, block.final, penalty)
 
     def _packed(self, values: Words) -> Words:
         modulus = self.view.modulus or 0
@@ -59,12 +73,9 @@ class Viewed(StreamCheck):
         pack(values, modulus, words, 0)
         return words[:-1]
 
-    def paces(self) -> Sequence[Pace]:
-        return self.inner.paces()
-
     def attend(self, shares: Sequence[float]) -> None:
         self.inner.attend(shares)
-        self._attended = list(shares) != [pace.share for pace in self.paces()]
+        self._attended = list(shares) != [pace.share for pace in self.paces]
 
     def part_statistics(self, part: int) -> list[Statistic]:
         return [self._restated(statistic) for statistic in self.inner.part_statistics(part)]

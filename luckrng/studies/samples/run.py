@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from luckrng.blocks.samples import SampleBlock, SampleFeed
-from luckrng.checks.base import CausePriority, Statistic
 from luckrng.checks.shuffles.battery import checks_for, name_cause
 from luckrng.checks.shuffles.whole import Duplicates
+from luckrng.checks.statistic import CausePriority, Statistic
 from luckrng.engine.judge import Battery, CheckRunner, judge
 from luckrng.engine.run import Run
 from luckrng.engine.settings import LEAST_BYTES

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from luckrng.blocks.samples import SampleBlock
-from luckrng.checks.base import Statistic
 from luckrng.checks.shuffles import kernels
 from luckrng.checks.shuffles.base import ShuffleCheck
 from luckrng.checks.shuffles.whole import Outcomes, countable
+from luckrng.checks.statistic import Statistic
 from luckrng.claims.shuffles import Design
 from luckrng.errors import LuckError
 

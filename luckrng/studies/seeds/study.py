@@ -6,10 +6,10 @@ from typing import Any
 
 from luckrng.blocks.block import TRIAL_BYTES
 from luckrng.blocks.seeds import Streams
-from luckrng.checks.base import Conviction
 from luckrng.checks.seeding.base import SeedCheck, SeedPriority
 from luckrng.checks.seeding.matches import Overlap, SameStream
 from luckrng.checks.seeding.relations import Correlation, FirstOutputs
+from luckrng.checks.statistic import Conviction
 from luckrng.claims.base import Claim
 from luckrng.engine.judge import Findings, judge_once
 from luckrng.engine.settings import LEAST_BYTES, Settings
