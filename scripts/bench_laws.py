@@ -21,6 +21,7 @@ FROM_ARRAY = """import numpy, luckrng
 luckrng.assert_random(numpy.random.default_rng(1).standard_normal(10**7), dist="normal(0, 1)")
 """
 ARRAY, SHORT, LONG = "10^7 values, an array", "10^7 values, a file", "10^8 values, a file"
+LONGEST = "4·10^8 values, a pipe"
 
 
 def main() -> None:
@@ -33,6 +34,10 @@ def main() -> None:
             path = shlex.quote(str(Path(directory, count)))
             timed(f"{PYTHON} -c {shlex.quote(WRITE_NORMAL)} {path} {count}")
             commands[name] = f"{LUCKRNG} test {path} --format float64 --dist 'normal(0, 1)'"
+        commands[LONGEST] = (
+            f"{PYTHON} -c {shlex.quote(WRITE_NORMAL)} /dev/stdout 4e8 | "
+            f"{LUCKRNG} test --format float64 --dist 'normal(0, 1)' --count 4e8"
+        )
         timed(commands[ARRAY])  # The first run ever compiles.
         runs = [{name: timed(line) for name, line in commands.items()} for _ in range(rounds)]
     seconds = {name: statistics.median(run[name].seconds for run in runs) for name in commands}
@@ -43,7 +48,8 @@ def main() -> None:
     print("\n| Figure | Measured | Target | Met |\n| --- | ---: | ---: | --- |")
     for name, figure, bound in (
         ("Seconds for 10^7 values from an array", seconds[ARRAY], 3),
-        ("Memory at 10^8 values / at 10^7", megabytes[LONG] / megabytes[SHORT], 1.1),
+        # Tables of a fixed size are still filling at 10^7 values.
+        ("Memory at 4·10^8 values / at 10^8", megabytes[LONGEST] / megabytes[LONG], 1.1),
     ):
         print(f"| {name} | {figure:.3g} | <= {bound} | {'yes' if figure <= bound else 'no'} |")
 

@@ -125,6 +125,21 @@ def _plain_lines(
     return count, at, line
 
 
+@inlined
+def _plain_fraction(text: Any, at: int) -> tuple[Any, int]:
+    """The digits after "0." and how many they are, if a line holds only those. Otherwise 0."""
+    digits, places = np.uint64(0), 0
+    if at + 22 < len(text) and text[np.uint64(at)] == _ZERO and text[np.uint64(at + 1)] == _POINT:
+        while places < 19:
+            digit = np.uint64(text[np.uint64(at + 2 + places)]) - np.uint64(_ZERO)
+            if digit > 9:
+                break
+            digits, places = digits * np.uint64(10) + digit, places + 1
+        if text[np.uint64(at + 2 + places)] != _LINE_FEED:
+            places = 0
+    return digits, places
+
+
 @kernel
 def _scan(
     text: Any,
@@ -143,6 +158,14 @@ def _scan(
     count, at, size = 0, 0, len(text)
     hopeful = radix == 10 and not real
     while at < size:
+        if real and radix == 10:
+            digits, places = _plain_fraction(text, at)
+            if places:
+                slot = np.uint64(count)
+                reals[slot], residues[slot] = _scaled(digits, -places, powers)
+                negative[slot], lines[slot] = False, line
+                count, at, line = count + 1, at + places + 3, line + 1
+                continue
         kind = classes[text[np.uint64(at)]]
         if _SEPARATOR <= kind <= _NEWLINE:
             line += kind == _NEWLINE
