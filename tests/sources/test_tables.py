@@ -138,3 +138,9 @@ def test_a_bad_cell_of_an_html_table_is_an_error_with_its_row():
     page = each("<tr><td>{}</td><td>{}</td></tr>").replace(f">{WORDS[2000]}<", ">timeout<")
     with pytest.raises(LuckError, match='row 2001: "timeout"'):
         luckrng.test(page.encode())
+
+
+def test_tokens_in_turn_do_not_keep_the_commas_between_them():
+    keys = [np.random.default_rng(n).bytes(16).hex() for n in range(900)]
+    lines = (f"x1: {a}, x2: {b}, x3: {c}\n" for a, b, c in np.reshape(keys, (-1, 3)))
+    assert luckrng.test("".join(lines).encode()).z_l == luckrng.test(keys).z_l

@@ -22,7 +22,7 @@ _SPOKEN_EXCESS = 0.15
 
 def refuse_fields(name: str, distinct: Sequence[str]) -> None:
     """A separator that moves about would be taken for a character, and a very common one."""
-    for mark in set(re.findall(r"[\W_]", distinct[0])):
+    for mark in sorted(set(re.findall(r"[\W_]", distinct[0])), reverse=True):
         if len(distinct) >= _FEWEST and len({body.count(mark) for body in distinct}) == 1:
             raise LuckError(
                 f"{name}: tokens such as {quoted(distinct[0])} have parts of varying length around "

@@ -29,6 +29,8 @@ _NOT_CELLS = re.compile(
 """Rules, other comments, and the mark that would make a comment of a row with an error first."""
 _MILLISECONDS = re.compile(rb"(?<=\d:\d\d:\d\d),(?=\d{3}[] ])")
 _CAPTION = re.compile(r"[^\W\d][\w.-]{0,19}(?::|=(?!=))")
+_DELIMITED = re.compile(r"[\w+/=-]{16,}[,;]")
+"""The scanner of numbers passes over such a mark, but a token would keep it."""
 _WIDEST_PROBE = 32
 
 
@@ -309,7 +311,10 @@ def _captions(row: list[str]) -> tuple[str, ...]:
 
 
 def _is_coarse(table: TextTable) -> bool:
-    """Whether its cells hold lists, or names of their own, and so should be cut further."""
+    """Whether its cells hold lists, their own names or a delimiter, and should be cut further."""
     probes = [cells[:200] for cells in table.head[:_WIDEST_PROBE] if cells]
     named = sum(bool(own_name(cells)) for cells in probes)
-    return named > 1 or any(field_of(0, "", cells).kind is Kind.LIST for cells in probes)
+    delimited = any(
+        all(map(_DELIMITED.fullmatch, cells)) and len(set(cells)) > 1 for cells in probes
+    )
+    return named > 1 or delimited or any(field_of(0, "", c).kind is Kind.LIST for c in probes)
