@@ -133,6 +133,8 @@ _VIEWS = {
     "tail": "tokens.Tail",
     "prime": "parts.Unwrapped",
     "digits": "characters.Digits",
+    "number": "characters.Number",
+    "top": "characters.NumberTop",
     "aA0": "characters.SmallFirst",
     "0aA": "characters.DigitsThenSmall",
     "0Aa": "characters.DigitsThenCapitals",
@@ -178,6 +180,9 @@ CHECKS = (
     _on("digits", "rough-lags", "a lagged generator that picks digits", needs="digits"),
     _on("digits", "differences", "a congruential generator that picks digits", needs="digits"),
     _on("digits", "linear", "a linear generator that picks digits", needs="digits"),
+    _on("number", "lattice", "a congruential generator behind toString(36)", _values, "number"),
+    _on("number", "lags", "a lagged generator behind toString(36)", _values, "number"),
+    _on("top", "linear", "a linear generator behind toString(36)", _values, "number"),
     *(
         _on(order, "linear", "a linear generator that picks characters", _parts(1), order)
         for order in ("aA0", "0aA", "0Aa")

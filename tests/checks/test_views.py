@@ -14,7 +14,7 @@ from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.batteries import CHECKS
 from luckrng.checks.statistic import Statistic
 from luckrng.checks.structural.learning import TrainingSample
-from luckrng.checks.views.characters import Digits, DigitsThenSmall
+from luckrng.checks.views.characters import Digits, DigitsThenSmall, Number, NumberTop
 from luckrng.checks.views.parts import High, Low, Unwrapped
 from luckrng.checks.views.view import View
 from luckrng.checks.views.viewed import Viewed
@@ -29,6 +29,7 @@ from luckrng.sources.base import InputOptions
 U = np.uint64
 LETTERS = ascii_uppercase + ascii_lowercase
 HEX = digits + "abcdef"
+BASE36 = digits + ascii_lowercase
 VIEWED = [row for row in CHECKS if row.view]
 
 
@@ -63,14 +64,16 @@ def tokens(values, alphabet, length=24):
     return [text[at : at + length] for at in range(0, len(text) - length + 1, length)]
 
 
-def token_setup(alphabet):
-    bodies = tokens(rolls(len(alphabet), 4800), alphabet)
+def token_setup(alphabet, length=24):
+    bodies = tokens(rolls(len(alphabet), 4800), alphabet, length)
     claim = encoded_claim(Label(), bodies, set(alphabet), None)
     claim = claim or character_claim("", Label(), bodies, None, InputOptions())
     return Setup(claim.modulus, claim=claim)
 
 
 def setup_for(row):
+    if row.needs == "number":
+        return token_setup(BASE36, 4)
     if row.needs:
         return token_setup(HEX if row.needs in ("digits", "words") else LETTERS + digits)
     return Setup(None if row.applies(None) else 10**9)
@@ -115,6 +118,16 @@ def test_the_digits_of_bytes_are_those_that_spell_them(alphabet, encode):
     data = words(30)
     expected = [alphabet.index(digit) for digit in encode(data.tobytes()).decode()]
     assert Digits(token_setup(alphabet)).items(data).tolist() == expected
+
+
+@pytest.mark.parametrize(("length", "read"), [(4, 4), (9, 6)])
+def test_a_token_is_read_as_the_number_that_it_spells(length, read):
+    setup, values = token_setup(BASE36, length), rolls(36, 900)
+    numbers = [int(token[:read], 36) for token in tokens(values, setup.claim.alphabet, length)]
+    assert Number(setup).modulus == 36**read
+    assert Number(setup).items(values).tolist() == numbers
+    assert NumberTop(setup).modulus == 4**read
+    assert NumberTop(setup).items(values).tolist() == [n // 9**read for n in numbers]
 
 
 def test_a_reordered_alphabet_is_halved_in_its_own_order():
@@ -187,7 +200,7 @@ def test_a_view_of_groups_is_cut_at_whole_groups_and_pays_for_all_their_values()
 @pytest.mark.parametrize("row", VIEWED, ids=lambda row: row.name)
 def test_a_check_on_a_view_resumes_from_its_state(row):
     setup = setup_for(row)
-    modulus, size = setup.modulus, 10_000 if row.needs == "digits" else 60_000
+    modulus, size = setup.modulus, {"digits": 10_000, "number": 200_000}.get(row.needs, 60_000)
     data = words(size) if modulus is None else rolls(modulus, size)
     whole, resumed = row.start(setup), row.start(setup)
     for number, block in enumerate(blocks_of(data, modulus)):

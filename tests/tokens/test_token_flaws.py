@@ -1,6 +1,7 @@
 """Flawed tokens are convicted, and the diagnosis names what their maker did."""
 
 import hashlib
+import itertools
 import random
 import string
 import uuid
@@ -67,6 +68,32 @@ def test_the_generator_behind_wide_tokens_is_found():
     assert "19,937" in convicted([f"{rng.getrandbits(256):064x}" for _ in range(9000)]).diagnosis
     uuids = [uuid.UUID(int=rng.getrandbits(128), version=4) for _ in range(70_000)]
     assert "19,937" in convicted(uuids).diagnosis
+
+
+def fraction_ids(tops, length):
+    """The first digits in base 36 of each top/2^32."""
+    spelt = (np.base_repr(top * 36**length >> 32, 36) for top in tops)
+    return [text.lower().zfill(length) for text in spelt]
+
+
+@pytest.mark.parametrize("length", [6, 9])
+def test_the_generator_behind_the_digits_of_a_fraction_is_found(length):
+    states = itertools.accumulate(range(6000), lambda x, _: (0x5DEECE66D * x + 11) % 2**48)
+    result = convicted(fraction_ids([state >> 16 for state in states][9:], length))
+    assert "first 6 characters read in base 36" in result.diagnosis
+    twister = random.Random(1)
+    tops = [twister.getrandbits(32) for _ in range(70_000)]
+    assert "19,937" in convicted(fraction_ids(tops, length)).diagnosis
+    draw = good(1)
+    assert luckrng.test(fraction_ids([draw(2**32) for _ in tops], length)).outcome == "normal"
+
+
+def test_a_fraction_that_ends_before_the_cut_is_no_error_but_a_stub_is():
+    draw = good(1)
+    tokens = [word(draw, string.digits + string.ascii_lowercase, 9) for _ in range(9000)]
+    assert luckrng.test([*tokens, "k3f9x2qa", "0pw7d1z"]).outcome == "normal"
+    with pytest.raises(LuckError, match="not as long as the other tokens"):
+        luckrng.test([*tokens, "k3f", *tokens[:1]])
 
 
 def test_sorted_and_timed_tokens_are_named():

@@ -64,6 +64,8 @@ MAKERS = {
     "any length": (lambda d: word(d, ALNUM, 10 + d(6)), 10 * math.log2(62), "xxxxxxxxxx..."),
     "policy": (with_policy, 60, "xxxxxxxxxx"),
     "fraction": (fraction_digits, 36, "xxxxxxxxx..."),
+    "fraction of 32 bits": (lambda d: f"{d(2**32):08x}".rstrip("0"), 28, "xxxxxxx..."),
+    "fraction of 31 bits": (lambda d: f"{2 * d(2**31):08x}".rstrip("0"), 28, "xxxxxxx..."),
 }
 
 

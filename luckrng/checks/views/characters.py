@@ -1,4 +1,4 @@
-"""Tokens' characters, as a generator that picked them one by one would have numbered them."""
+"""Tokens' characters, numbered as the generator behind them would have."""
 
 import math
 from dataclasses import replace
@@ -10,6 +10,7 @@ from luckrng.checks.base import Setup
 from luckrng.checks.views.parts import High
 from luckrng.checks.views.view import View
 from luckrng.claims.tokens.alphabets import alphabet_text, other_orders
+from luckrng.claims.tokens.characters import CharacterClaim
 from luckrng.claims.tokens.encoded import EncodedClaim
 
 
@@ -32,6 +33,49 @@ class Digits(View):
     @property
     def phrase(self) -> str:
         return f"With the characters {alphabet_text(self._encoding.digits)} numbered from 0"
+
+
+class Number(View):
+    """The number that each token's first characters spell, as in Math.random().toString(36).
+
+    It has at most 32 bits, because many a sound float has no more.
+    """
+
+    modulus: int
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        assert isinstance(setup.claim, CharacterClaim)
+        alphabet = setup.claim.alphabet
+        self._radix, self.takes = len(alphabet), setup.claim.form.longest
+        self._length = min(self.takes, int(32 / math.log2(self._radix)))
+        self._digits = np.array([int(digit, self._radix) for digit in alphabet], np.uint64)
+        self.modulus, self.item_name = self._radix**self._length, "token"
+
+    def items(self, groups: Words) -> Words:
+        digits = self._digits[groups.reshape(-1, self.takes)[:, : self._length]]
+        return digits @ self._radix ** np.arange(self._length, dtype=np.uint64)[::-1]
+
+    @property
+    def phrase(self) -> str:
+        return f"With each token's first {self._length} characters read in base {self._radix}"
+
+
+class NumberTop(Number):
+    """The high view of that number."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        whole = self.modulus
+        self.modulus = whole & -whole
+        self._width = np.uint64(whole // self.modulus)
+
+    def items(self, groups: Words) -> Words:
+        return super().items(groups) // self._width
+
+    @property
+    def phrase(self) -> str:
+        return f"{super().phrase} and scaled to {self.modulus.bit_length() - 1} bits"
 
 
 class Reordered(High):

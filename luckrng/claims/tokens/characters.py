@@ -1,6 +1,7 @@
 """Tokens whose characters are drawn one by one: passwords, API keys and codes."""
 
 import math
+import string
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -27,6 +28,10 @@ from luckrng.evidence.penalty import Penalty
 from luckrng.sources.base import InputOptions
 from luckrng.sources.feeds import quoted
 
+_DIGITS = string.digits + string.ascii_lowercase
+_CUT_FRACTION = range(7, 11)
+"""Lengths in base 36 that a float's digits nearly always reach, but not always."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class CharacterClaim(TokenClaim):
@@ -38,11 +43,23 @@ class CharacterClaim(TokenClaim):
     @property
     def traits(self) -> tuple[str, ...]:
         guessed = not self.declared and self.streamed == self.alphabet
-        return (*super().traits, *(other_orders(self.alphabet) if guessed else ()))
+        orders = other_orders(self.alphabet) if guessed else ()
+        return (*super().traits, *orders, *("number",) * self._may_be_number)
+
+    @property
+    def _may_be_number(self) -> bool:
+        """Whether each token could be the digits of one number, as from toString(36)."""
+        form, radix = self.form, len(self.alphabet)
+        plain = form.fixed and set(form.positions) == {self.streamed} and form.longest >= 4
+        digits = set(self.alphabet) in (set(_DIGITS[:radix]), set(_DIGITS[:radix].upper()))
+        return plain and digits and 10 <= radix <= len(_DIGITS) and radix % 2 == 0
 
     def convert_bodies(self, bodies: list[str], previous: str) -> Converted:
         form, shortest = self.form, len(self.form.positions)
         bodies = [body[:-1] for body in bodies] if form.drops_last else bodies
+        if self._may_be_number and len(self.alphabet) == 36 and shortest in _CUT_FRACTION:
+            # Now and then a fraction ends before the cut, because its next digits are zeros.
+            bodies = [b.ljust(shortest, "0") if len(b) >= shortest - 3 else b for b in bodies]
         lengths = lengths_of(bodies)
         if form.fixed and (odd := lengths != shortest).any():
             raise Misfit(int(odd.argmax()), f"is not as long as the other tokens, {self.template}")

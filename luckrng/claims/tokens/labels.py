@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -141,9 +142,10 @@ def with_check_character(label: Label, tokens: list[str]) -> Label:
 
 def with_fraction(label: Label, tokens: list[str]) -> Label:
     """The last digits of a float only round it off."""
-    if not (radix := fraction_radix(_bodies(label, tokens))):
+    if not (radix := fraction_radix(bodies := _bodies(label, tokens))):
         return label
-    digits = int(_UNIFORM_BITS / math.log2(radix))
+    # The very last digit may hold fewer bits than the others.
+    digits = min(int(_UNIFORM_BITS / math.log2(radix)), median_low(map(len, bodies)) - 1)
     aside = f"all but the first {digits} characters, as the digits of a fraction in base {radix}"
     shown = label.shown[0], "..." + label.shown[1]
     return replace(label, digits=digits, shown=shown, aside=(*label.aside, aside))

@@ -82,7 +82,7 @@ def _is_wide(token: bytes) -> bool:
 
 
 def _are_fractions(tokens: list[bytes], options: InputOptions) -> bool:
-    if options.format != "auto" or not tokens or not 12 <= len(tokens[0]) <= 24:
+    if options.format != "auto" or any(t.endswith(b"0") or len(t) > 24 for t in tokens[:-1]):
         return False
     return bool(fraction_radix([t.decode(errors="replace") for t in tokens[:-1] if t.isalnum()]))
 

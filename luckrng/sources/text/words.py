@@ -66,7 +66,9 @@ def fraction_radix(tokens: Sequence[str]) -> int:
     unpadded = (
         zeros[0] > 0 == zeros[1] and len(tokens) > 8 * radix and len(set(map(len, tokens))) > 1
     )
-    return radix * (unpadded and 48 < usual * math.log2(radix) < 64)
+    # In a base that is a power of two, the digits end with the float's bits, and those may be few.
+    fewest_bits = 20 if radix.bit_count() == 1 else 48
+    return radix * (unpadded and fewest_bits < usual * math.log2(radix) < 64)
 
 
 def _is_speakable(word: str) -> bool:
