@@ -17,6 +17,7 @@ from luckrng.errors import LuckError
 
 BASE58 = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz"
 CROCKFORD = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+ASCII85 = bytes(range(33, 118)).decode()
 NOW = itertools.count(1_750_000_000_000, 3)
 
 
@@ -26,6 +27,10 @@ def in_base(number, digits, length=0):
         number, digit = divmod(number, len(digits))
         text = digits[digit] + text
     return text.rjust(length, digits[0])
+
+
+def in_base64(data):
+    return base64.urlsafe_b64encode(data).decode()
 
 
 def uuid7(draw):
@@ -63,6 +68,27 @@ MAKERS = {
     "letter first": (lambda d: word(d, "xyz", 1) + word(d, string.digits, 9), 31.48, "yxxxxxxxxx"),
     "any length": (lambda d: word(d, ALNUM, 10 + d(6)), 10 * math.log2(62), "xxxxxxxxxx..."),
     "policy": (with_policy, 60, "xxxxxxxxxx"),
+    "base85": (lambda d: base64.b85encode(octets(d, 16)).decode(), 128, "x..."),
+    "Ascii85": (lambda d: base64.a85encode(octets(d, 18)).decode(), 144, "x..."),
+    "85 characters": (lambda d: word(d, ASCII85, 20), 20 * math.log2(85), "x{20}"),
+    "signed base36": (lambda d: np.base_repr(d(2**64) - 2**63, 36).lower(), 64, "x..."),
+    "base32hex": (lambda d: base64.b32hexencode(octets(d, 16)).decode(), 128, "x{25}y"),
+    "other digits": (lambda d: base64.b64encode(octets(d, 16), b".-").decode(), 128, "x{21}y"),
+    "a version byte": (lambda d: in_base64(b"\1" + octets(d, 24)), 192, "Ayx{31}"),
+    "a header of two bytes": (lambda d: in_base64(b"v1" + octets(d, 16)), 128, "djyx{21}"),
+    "a point": (lambda d: f"{2 + d(2):02}{octets(d, 32).hex()}", 256, "...x{64}"),
+    "Fernet": (
+        lambda d: in_base64(b"\x80" + (next(NOW) // 1000).to_bytes(8) + octets(d, 64)),
+        512,
+        "...x{85}y",
+    ),
+    "hex in base64": (lambda d: in_base64(octets(d, 16).hex().encode()), 128, "x{32}"),
+    "letters in hex": (lambda d: word(d, ALNUM, 16).encode().hex(), 16 * math.log2(62), "x{16}"),
+    "a login": (
+        lambda d: "Basic " + in_base64(f"api:{word(d, ALNUM, 24)}".encode()),
+        24 * math.log2(62),
+        "api:x{24}",
+    ),
     "fraction": (fraction_digits, 36, "xxxxxxxxx..."),
     "fraction of 32 bits": (lambda d: f"{d(2**32):08x}".rstrip("0"), 28, "xxxxxxx..."),
     "fraction of 31 bits": (lambda d: f"{2 * d(2**31):08x}".rstrip("0"), 28, "xxxxxxx..."),
@@ -116,3 +142,32 @@ def test_names_are_not_taken_for_biased_tokens():
     with pytest.raises(LuckError) as error:
         luckrng.test(names)
     assert "--format" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "spell", [base64.b85encode, base64.a85encode, lambda key: base64.b64encode(key.hex().encode())]
+)
+def test_a_spelling_keeps_the_bytes_and_their_flaws(spell):
+    keys = tokens_of(lambda d: octets(d, 18))
+    result = luckrng.test(b"\n".join(map(spell, keys)))
+    assert (result.outcome, result.z_l) == ("normal", luckrng.test(b"".join(keys)).z_l)
+    stuck = [key[:7] + bytes([key[7] | 4]) + key[8:] for key in keys]
+    assert luckrng.test(b"\n".join(map(spell, stuck))).convicted
+
+
+@pytest.mark.parametrize("width", [0, 76])
+def test_one_text_in_base85_is_named(width):
+    text = base64.a85encode(octets(good(1), 50_000), wrapcol=width, adobe=bool(width))
+    with pytest.raises(LuckError, match="one text in base85"):
+        luckrng.test(text)
+
+
+def test_a_run_of_all_printable_characters_is_read():
+    text = word(good(1), bytes(range(33, 127)).decode(), 20_000)
+    assert luckrng.test(text.encode()).input["alphabet"].count("=") == 1
+
+
+def test_uuids_as_bytes_are_tested_as_their_text_is():
+    ids = tokens_of(MAKERS["UUID 4"][0])
+    result = luckrng.test(b"".join(token.bytes for token in ids))
+    assert (result.outcome, result.z_l) == ("normal", luckrng.test(ids).z_l)

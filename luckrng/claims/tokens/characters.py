@@ -99,7 +99,7 @@ def character_claim(
     name: str, label: Label, bodies: list[str], declared: str | None, options: InputOptions
 ) -> CharacterClaim:
     """`bodies` are the first tokens without their label."""
-    form = Template.learn(name, bodies, declared, options)
+    form = Template.learn(name, bodies, declared, options, label.joined)
     streamed = _streamed(form.classes) if form.classes else form.main
     bits = sum(math.log2(len(own)) for own in form.positions)
     template, shortest = label.around(form.shown), len(form.positions)

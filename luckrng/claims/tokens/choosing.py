@@ -7,12 +7,18 @@ from luckrng.claims.base import FIRST_SAMPLE, FULL_SAMPLE
 from luckrng.claims.shortage import shortage_of
 from luckrng.claims.tokens.alphabets import declared_alphabet, seen_characters
 from luckrng.claims.tokens.base import TokenClaim
+from luckrng.claims.tokens.base85 import refuse_base85_text
 from luckrng.claims.tokens.characters import CharacterClaim, character_claim
 from luckrng.claims.tokens.encoded import encoded_claim
-from luckrng.claims.tokens.labels import learn_label, with_check_character, with_fraction
-from luckrng.claims.tokens.parts import uuid_marks
+from luckrng.claims.tokens.labels import (
+    learn_label,
+    spelt_label,
+    with_check_character,
+    with_fraction,
+)
+from luckrng.claims.tokens.parts import header_marks, uuid_marks
 from luckrng.claims.tokens.texts import refuse_shuffles
-from luckrng.claims.tokens.wide import wide_claim
+from luckrng.claims.tokens.wide import base85_claim, wide_claim
 from luckrng.claims.tokens.words import split_words, word_claim
 from luckrng.errors import LuckError
 from luckrng.sources.base import InputOptions
@@ -95,19 +101,32 @@ def _characters(
     # A few lines with spaces among tokens without are messages, and errors once they are reached.
     if mostly([" " not in token for token in tokens], 0.98):
         tokens = [token for token in tokens if " " not in token]
+    if spelt := None if declared or options.is_wide else spelt_label(tokens):
+        tokens = list(filter(None, spelt.bodies(tokens)))
     label = learn_label(list(dict.fromkeys(tokens)), whole_numbers=options.is_wide)
     if not options.is_wide:
         label = with_fraction(with_check_character(label, tokens), tokens)
     bodies = [body for body in label.bodies(tokens) if body]
     if not bodies:
         raise _unreadable(feed, sample, "numbers or tokens")
+    if spelt:
+        label = replace(
+            label, outer=spelt.outer, encoding=spelt.encoding, aside=spelt.aside + label.aside
+        )
     if not (declared or options.is_wide):
         refuse_shuffles(feed.name, tokens)
     distinct = list(dict.fromkeys(bodies))
     columns = list(map(set, zip(*distinct, strict=False)))
-    if label.digits or (not options.is_wide and uuid_marks(columns, len(distinct))):
+    marked = uuid_marks(columns, len(distinct)) or header_marks(
+        columns, len(distinct), label.joined
+    )
+    if label.digits or (marked and not options.is_wide):
         return character_claim(feed.name, label, bodies, declared, options)
     seen = seen_characters(distinct)
+    if not (declared or options.is_wide):
+        if in_base85 := base85_claim(label, bodies, seen):
+            return in_base85
+        refuse_base85_text(feed.name, bodies, seen)
     return (
         (options.is_wide and wide_claim(label, bodies, seen, declared, options))
         or _as_standard(encoded := encoded_claim(label, bodies, seen, declared))

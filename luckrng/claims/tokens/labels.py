@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from luckrng.claims.check_digits import check_scheme
+from luckrng.claims.tokens.spelt import spelling_of, spelt_text
 from luckrng.sources.tables.fields import Kind, field_of
 from luckrng.sources.text.head import mostly
 from luckrng.sources.text.words import fraction_radix, shared_start
@@ -22,6 +23,9 @@ _SURROUNDED = (
     (r"(?:Bearer )?eyJ[\w-]*+\.[\w-]*+\.", r"[\w-]++", "", "the header and the payload of a JWT"),
     (r"\$2[abxy]\$\d\d\$.{22}", r"[./\w]{31}", "", "the salt of a bcrypt hash"),
     (r"c[h-p][0-9a-z]{15}", r"[0-9a-z]{8}", "", "the time, the counter and the host of a cuid"),
+    (r"gAAAAA[\w-]{6}", r"[\w-]{86,}+", "=*+", "the version and the time of a Fernet token"),
+    (r"-[J-Z][\w-]{6}", r"[\w-]{12}", "", "the time in a Firebase push id"),
+    (r"0[234]", r"(?:[0-9a-f]{64}){1,2}", "", "the first byte of a point on a curve"),
     (r"AIzaSy[A-D]", r"[\w-]{32}", "", "the 7th character, which is mostly a fixed header"),
     (
         r"[a-z]{3}_",
@@ -50,9 +54,22 @@ class Label:
     """What varies in it, for a note."""
     digits: int = 0
     """If the body is the digits of a fraction, how many of them are uniform."""
+    outer: "Label | None" = None
+    """What stands around the token, if that was spelt once more ..."""
+    encoding: str = ""
+    """... in this, hex or base64."""
+
+    @property
+    def joined(self) -> int:
+        """How many letters and digits run straight on into the body."""
+        return len(re.split(r"[^A-Za-z0-9]", self.shown[0])[-1])
 
     def bodies(self, tokens: list[str]) -> list[Any]:
         """None for a token that lacks the label."""
+        if self.outer:
+            texts = [body and spelt_text(body, self.encoding) for body in self.outer.bodies(tokens)]
+            inner = replace(self, outer=None).bodies([text or "" for text in texts])
+            return [body if text else None for text, body in zip(texts, inner, strict=True)]
         found, size = self._found(tokens), self.digits
         return [body and body[:size].ljust(size, "0") for body in found] if size else found
 
@@ -102,9 +119,8 @@ def learn_label(distinct: list[str], *, whole_numbers: bool) -> Label:
     bodies = _bodies(label, distinct)
     if mostly([body[:2] in ("0x", "0X") for body in bodies], _ENOUGH):
         return label.with_part("0[xX]", "0x", front=True)
-    if any(body.endswith("=") for body in bodies) and not any(
-        "=" in body.rstrip("=") for body in bodies
-    ):
+    padded = any(body.endswith("=") and body.strip("=") for body in bodies)
+    if padded and not any("=" in body.rstrip("=") for body in bodies):
         padding = "=" * min(len(body) - len(body.rstrip("=")) for body in bodies)
         label = label.with_part("=*+", padding, front=False)
         bodies = _bodies(label, distinct)
@@ -122,6 +138,15 @@ def learn_label(distinct: list[str], *, whole_numbers: bool) -> Label:
         if end := _shared_end(bodies, front=front):
             label = label.with_part(re.escape(end), end, front=front)
     return label
+
+
+def spelt_label(tokens: list[str]) -> Label | None:
+    """One whose bodies are the texts that the tokens spell in hex or base64, if they do."""
+    first = list(dict.fromkeys(tokens[:_CHECKED]))
+    outer = learn_label(first, whole_numbers=True)
+    if not (encoding := spelling_of(_bodies(outer, first))):
+        return None
+    return Label(aside=(f"the {encoding} in which it is spelt",), outer=outer, encoding=encoding)
 
 
 def with_check_character(label: Label, tokens: list[str]) -> Label:

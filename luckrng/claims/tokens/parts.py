@@ -37,6 +37,24 @@ def uuid_marks(columns: Columns, count: int) -> dict[int, str]:
     return {} if is_whole or any(columns[at] - set(own) for at, own in marks.items()) else marks
 
 
+def header_marks(columns: Columns, count: int, header: int) -> dict[int, str]:
+    """In base64, a constant header of whole bytes may end within the character after its own.
+
+    `header` is how many characters it fills.
+    """
+    free = (0, 4, 2, 0)[header % 4]
+    seen = set().union(*columns)
+    digits = next((own for own in (BASE64, BASE64_URL) if seen == set(own)), None)
+    if not (free and digits) or count * (6 - free) * math.log(2) <= SURELY_SEEN:
+        return {}
+    start = digits.index(min(columns[0])) >> free << free
+    first = digits[start : start + (1 << free)]
+    if not columns[0] <= set(first):
+        return {}
+    last = _last_digits(digits, header + len(columns), columns[-1], count)
+    return {0: first, len(columns) - 1: last}
+
+
 def part_alphabets(
     columns: Columns, literals: set[int], alphabet: str, count: int
 ) -> dict[int, str]:
@@ -68,4 +86,10 @@ def _last_digits(alphabet: str, length: int, seen: set[str], count: int) -> str:
         spells_bytes = set(digits) <= set(alphabet) and spare < width
         if spells_bytes and seen <= set(last) and count * spare * math.log(2) > SURELY_SEEN:
             return last
+    # In any other order of 32 or 64 digits, only the count of those that can come last is known.
+    width = len(alphabet).bit_length() - 1
+    spare = length * width % 8
+    if len(alphabet) in (32, 64) and 0 < spare < width and len(seen) << spare == len(alphabet):
+        plainly = count * spare * math.log(2) > SURELY_SEEN + len(alphabet) * math.log(2)
+        return "".join(c for c in alphabet if c in seen or not plainly)
     return alphabet

@@ -18,7 +18,7 @@ from luckrng.claims.tokens.alphabets import (
     seen_characters,
 )
 from luckrng.claims.tokens.base import MOST_POSITIONS, shortened
-from luckrng.claims.tokens.parts import part_alphabets, uuid_marks
+from luckrng.claims.tokens.parts import header_marks, part_alphabets, uuid_marks
 from luckrng.claims.tokens.texts import refuse_fields, refuse_pronounceable, refuse_unrepeated
 from luckrng.errors import LuckError
 from luckrng.sources.base import InputOptions
@@ -46,8 +46,9 @@ class Template:
 
     @classmethod
     def learn(
-        cls, name: str, bodies: list[str], declared: str | None, options: InputOptions
+        cls, name: str, bodies: list[str], declared: str | None, options: InputOptions, header: int
     ) -> Self:
+        """`header` is how many constant characters run on into each body."""
         length, count = Counter(map(len, bodies)).most_common(1)[0]
         fixed = count >= max(0.99 * len(bodies) - 1, 2) or len(set(bodies)) == 1
         if fixed:
@@ -70,6 +71,7 @@ class Template:
             )
 
         marks = uuid_marks(columns, len(distinct)) if fixed else {}
+        marks |= header_marks(columns, len(distinct), header) if fixed else {}
         parts = part_alphabets(columns, literals, alphabet, len(distinct)) if fixed else {}
         if not declared:
             refuse_pronounceable(name, distinct)

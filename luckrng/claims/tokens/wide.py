@@ -21,6 +21,7 @@ from luckrng.claims.tokens.base import (
     codes_of,
     table_of,
 )
+from luckrng.claims.tokens.base85 import RADIX, base85_bytes, base85_digits, base85_integers
 from luckrng.claims.tokens.labels import Label
 from luckrng.claims.tokens.standards import Standard, standard_of
 from luckrng.evidence.penalty import Penalty
@@ -61,7 +62,11 @@ class WideClaim(TokenClaim):
     declared: bool = False
 
     def convert_bodies(self, bodies: list[str], previous: str) -> Converted:
-        numbers = integers_of(bodies, self.digits)
+        size = -(-(self.count - 1).bit_length() // 8)
+        if len(self.digits) == RADIX:
+            numbers = base85_integers(bodies, self.digits, size)
+        else:
+            numbers = integers_of(bodies, self.digits)
         offsets = [number - self.least for number in numbers] if self.least else numbers
         if offsets and not 0 <= min(offsets) <= max(offsets) < self.count:
             index = next(at for at, offset in enumerate(offsets) if not 0 <= offset < self.count)
@@ -71,7 +76,6 @@ class WideClaim(TokenClaim):
                 else "that the first values suggested"
             )
             raise Misfit(index, f"is outside the range {where}")
-        size = -(-(self.count - 1).bit_length() // 8)
         data = np.frombuffer(b"".join([offset.to_bytes(size) for offset in offsets]), np.uint8)
         data = data.reshape(len(offsets), size)
         if self.modulus:
@@ -91,7 +95,7 @@ class WideClaim(TokenClaim):
 def integers_of(bodies: list[str], digits: str) -> list[int]:
     """Raises Misfit."""
     radix = len(digits)
-    signed = "-?" if radix <= 16 else ""
+    signed = "-?" if _is_plain(digits) else ""
     pattern = re.compile(f"{signed}[{re.escape(digits + digits.upper() * (radix == 16))}]++")
     if not all(map(pattern.fullmatch, bodies)):
         index = next(at for at, body in enumerate(bodies) if not pattern.fullmatch(body))
@@ -99,7 +103,7 @@ def integers_of(bodies: list[str], digits: str) -> list[int]:
             index,
             f"is not an integer in {'hex' if radix == 16 else f'base {radix}'}, as the others are",
         )
-    if digits in (DIGITS, HEX) or not bodies:
+    if signed or not bodies:
         return [int(body, radix) for body in bodies]
     length = -(-max(map(len, bodies)) // _CHUNK) * _CHUNK
     symbols = table_of(digits)[
@@ -111,6 +115,18 @@ def integers_of(bodies: list[str], digits: str) -> list[int]:
     for column in chunks.T[1:]:
         numbers = numbers * radix**_CHUNK + column
     return numbers.tolist()
+
+
+def _is_plain(digits: str) -> bool:
+    """Digits and then letters, as languages print integers in any base, with their sign."""
+    return digits.lower() == (DIGITS + LOWER)[: len(digits)]
+
+
+def base85_claim(label: Label, bodies: list[str], seen: set[str]) -> WideClaim | None:
+    if not (digits := base85_digits(bodies, seen)):
+        return None
+    size = base85_bytes(len(bodies[len(bodies) // 2]))
+    return replace(_claim(label, digits, f"{size} bytes", 0, 1 << 8 * size, None), flag=None)
 
 
 def wide_claim(
@@ -127,7 +143,7 @@ def wide_claim(
         fitting = [b for b in bodies if re.fullmatch(f"-?[{re.escape(digits)}]+", b, re.I * is_hex)]
         if len(digits) > 62 or len(fitting) <= 0.98 * len(bodies):
             continue
-        signs_fit = len(digits) <= 16 or not any(body[0] == "-" for body in fitting)
+        signs_fit = _is_plain(digits) or not any(body[0] == "-" for body in fitting)
         if signs_fit and _are_integers(fitting, digits):
             readings.append((integers_of(fitting, digits), digits))
     if not readings:

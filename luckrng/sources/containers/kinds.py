@@ -96,6 +96,9 @@ CONTAINERS = (
     Container("Parquet", b"PAR1\x15", rb".{5}[\0\x02\x04\x06][\x15\x19]", "arrow.open_parquet"),
     Container("Feather", b"ARROW1\0\0", b"", "arrow.open_feather"),
     Container("Arrow", b"\xff" * 4, rb".{6}\0\0\x10\0{5}\x0a\0", "arrow.open_arrow_stream"),
+    Container(
+        "UUIDs", _ANY, rb"(.{6}[\x40-\x4f\x70-\x7f].[\x80-\xbf].{7}){16}", "uuids.open_uuids"
+    ),
     Container("xls", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", b"", "sheets.open_xls"),
     _packed(
         "compressed with LZ4", (b"\x04\x22\x4d\x18", *_SKIPPABLE), structures.is_lz4, "lz4 -dc"
