@@ -193,3 +193,22 @@ def test_a_faulty_uniform_source_is_not_excused_as_another_law(name):
 def test_a_declared_range_is_tested_as_declared():
     draws = np.random.default_rng(1).binomial(20, 0.5, 9000)
     assert luckrng.test(draws, range=(0, 20)).convicted
+
+
+def test_a_list_of_weights_that_was_meant_to_start_at_1_gets_advice_that_passes():
+    rolls = np.random.default_rng(1).choice(3, 20_000, p=[0.3, 0.2, 0.5]) + 1
+    assert "pass --range 1..3" in luckrng.test(rolls, weights=[3, 2, 5]).diagnosis
+    assert luckrng.test(rolls, weights=[3, 2, 5], range=(1, 3)).outcome == "normal"
+
+
+def test_a_minus_sign_before_0_shows_a_decimal_comma():
+    text = "".join(f"{x:.4f}\n" for x in np.random.default_rng(1).normal(size=5000))
+    points, commas = (
+        luckrng.test(text.replace(".", mark).encode(), dist="normal(0, 1)") for mark in ".,"
+    )
+    assert (commas.outcome, commas.z_l) == ("normal", points.z_l)
+
+
+def test_a_misspelt_other_name_of_a_law_is_recognised():
+    with pytest.raises(luckrng.LuckError, match="Did you mean normal"):
+        luckrng.test(np.zeros(9), dist="gausian(0, 1)")

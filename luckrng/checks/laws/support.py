@@ -58,6 +58,9 @@ class Support(StreamCheck):
     def _impossible(self) -> Diagnosis:
         count, first, position = self.impossible
         finding = f"{first} cannot occur: {_limits(self._law)}. {self._where(count, position)}"
+        listed = list(self._law.parameters) if self._law.name == "weights" else []
+        if listed and first == str(len(listed)) and listed == list(map(str, range(len(listed)))):
+            finding += f" A list of weights starts at 0. To start at 1, pass --range 1..{first}."
         figures = {"value": first, "position": position, "count": count, "samples": self.total}
         return Diagnosis(finding, _IMPOSSIBLE, figures)
 

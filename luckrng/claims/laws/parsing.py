@@ -134,7 +134,7 @@ def _unknown(name: str) -> LuckError:
 
     if (word := name.lower()) in ("choice", "choices", "categorical", "multinomial", "weights"):
         return LuckError(f"No law is named {name!r}. Give a weighted pick as --weights 3,2,5.")
-    own = [OTHER_NAMES[word]] if word in OTHER_NAMES else []
+    own = [OTHER_NAMES[other] for other in difflib.get_close_matches(word, OTHER_NAMES, 1, 0.85)]
     own += difflib.get_close_matches(word, FAMILIES, 2, 0.7)
     close = [FAMILIES[other].signature(other) for other in dict.fromkeys(own)]
     theirs = difflib.get_close_matches(word, scipy_names(), 1, 0.95 if own else 0.7)

@@ -97,6 +97,8 @@ def has_decimal_commas(lines: list[Line]) -> bool:
         pair[1][:1] == b"0" != pair[1] for pair in pairs
     ):
         return False
+    if any(word.startswith(b"-0,") for word in words):
+        return True
     # Unlike an integer, the places may begin with 0. If they vary in number, they never end in it.
     padded = sum(len(pair[2]) > 1 and pair[2].startswith(b"0") for pair in pairs) > len(pairs) / 50
     stripped = len(pairs) >= 100 and not any(
@@ -123,8 +125,8 @@ def refuse_pairs(stream: Stream, lines: list[Line]) -> None:
     paired = mostly([bool(_COMMA_PAIR.fullmatch(line.text)) for line in body], 0.98)
     if paired and len(body) > 1 and not (has_decimal_commas(body) or is_one_number_a_line(body)):
         raise LuckError(
-            f"{stream.at(body[0].number)}: {quoted(body[0].text)} may be one number or two. Write "
-            "decimal points, or choose a column with --column N."
+            f"{stream.at(body[0].number)}: {quoted(body[0].text)} may be one number or two. If "
+            "it is one, write decimal points. If it is two, choose a column with --column N."
         )
 
 
