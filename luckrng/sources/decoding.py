@@ -15,7 +15,7 @@ from luckrng.sources.feeds import ByteFeed, Feed
 from luckrng.sources.io.streams import PieceStream, Stream
 from luckrng.sources.io.targets import holds_bytes, open_stream, source_name
 from luckrng.sources.tables.base import Opened, SeveralColumns, Text
-from luckrng.sources.text.encoding import GLANCE_BYTES, as_text
+from luckrng.sources.text.encoding import GLANCE_BYTES, as_text, is_printable
 
 _TEXT_FORMATS = ("dec", "hex", "bits", "base64")
 _RAW_FLOATS = ("float16", "float32", "float64")
@@ -146,4 +146,13 @@ def _open_text(text: Text, options: InputOptions, series: bool, tokens: bool) ->
     # Base64 or a dump can spell out a whole file.
     if isinstance(opened, ByteFeed) and (container := container_of(opened.stream)):
         return container.open(opened.stream, options)
+    if isinstance(opened, ByteFeed) and options.format == "auto" and _spells_text(opened):
+        stream = opened.stream
+        return PieceStream(stream.name, stream.pieces(), stream, opened.format)
     return opened
+
+
+def _spells_text(feed: ByteFeed) -> bool:
+    """Text is opened only once from each form, so that this ends."""
+    printable = is_printable(feed.stream.peek(GLANCE_BYTES), 256)
+    return printable and feed.format not in feed.stream.layers

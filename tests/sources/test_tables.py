@@ -1,5 +1,6 @@
 """Tables and logs: the random values are read back, and the rest is set aside by name."""
 
+import base64
 import json
 
 import numpy as np
@@ -15,6 +16,11 @@ DICE, OCTAHEDRA = (RNG.integers(1, sides + 1, size=9000) for sides in (6, 8))
 
 def each(form, head="", foot=""):
     return head + "".join(form.format(n, word) + "\n" for n, word in enumerate(WORDS)) + foot
+
+
+def table(**columns):
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
 FORMS = {
@@ -46,6 +52,29 @@ FORMS = {
     ),
     "HTML without closing tags": each("<TR><TD>{}<TD>{}"),
     "wide digits": each("{1}").translate({48 + digit: 0xFF10 + digit for digit in range(10)}),
+    "PHP's var_dump": each("  [{}]=>\n  int({})", "array(3000) {\n", "}\n"),
+    "an SQL dump": each("INSERT INTO t VALUES({},{});", "CREATE TABLE t(id,v);\n", "COMMIT;\n"),
+    "many rows in a statement": "".join(
+        f"INSERT INTO `t` VALUES {','.join(map('({0[0]},{0[1]})'.format, rows))};\n"
+        for rows in np.c_[range(3000), WORDS].reshape(30, 100, 2)
+    ),
+    "a number that grows in a caption": each("insert({},'{}');"),
+    "a counter in a URL": each("https://host{}.example,{}"),
+    "a time with its unit": "".join(f"got {word} in {word % 7 + 9} ms\n" for word in WORDS),
+    "a running mean": table(x=WORDS, mean=np.cumsum(WORDS) / np.arange(1, 3001)),
+    "a shuffled index": table(**{"": RNG.permutation(10**6)[:3000], "x": WORDS}),
+    "keys in no order": table(pupil=RNG.permutation(3000), x=WORDS),
+    "labels in the margin": "".join(
+        f"{'' if n % 6 else n // 6:<5}{n % 6}  {word:10}\n" for n, word in enumerate(WORDS)
+    ),
+    "names over each block": "".join(
+        f"{' '.join(f'v{n}' for n in range(at, 3000)[:7])}\n{' '.join(map(str, WORDS[at:][:7]))}\n"
+        for at in range(0, 3000, 7)
+    ),
+    "one row under a header of numbers": f"{str(list(range(3000)))[1:-1]}\n{str(WORDS)[1:-1]}\n",
+    "Go's slice": f"[]uint32{{{', '.join(map(hex, WORDS))}}}",
+    "text in base64": base64.encodebytes(each("{1}").encode()),
+    "text in hex": each("{1}").encode().hex(),
     "tuples": [(n, "ok", word) for n, word in enumerate(WORDS)],
     "dicts": [{"n": n, "word": word} for n, word in enumerate(WORDS)],
     "columns": {"n": range(len(WORDS)), "word": WORDS},
@@ -144,3 +173,47 @@ def test_tokens_in_turn_do_not_keep_the_commas_between_them():
     keys = [np.random.default_rng(n).bytes(16).hex() for n in range(900)]
     lines = (f"x1: {a}, x2: {b}, x3: {c}\n" for a, b, c in np.reshape(keys, (-1, 3)))
     assert luckrng.test("".join(lines).encode()).z_l == luckrng.test(keys).z_l
+
+
+def test_the_first_of_a_constructors_arguments_is_tested():
+    colours = np.random.default_rng(5).integers(256, size=(4000, 3))
+    colours[:, 0] = np.maximum(colours[:, 0], colours[::-1, 0])
+    text = "".join("rgb({}, {}, {})\n".format(*colour) for colour in colours)
+    assert luckrng.test(text.encode(), range=(0, 255)).convicted
+
+
+def test_a_label_that_is_worked_out_from_the_values_is_set_aside(read):
+    text = table(roll=OCTAHEDRA, result=np.where(OCTAHEDRA > 5, "hit", "miss"))
+    assert read(text)[1] == OCTAHEDRA.tolist()
+
+
+def test_a_rare_second_source_is_not_taken_for_such_a_label():
+    rng = np.random.default_rng(6)
+    small = rng.random(9000) < 0.03
+    rolls = rng.integers(np.where(small, 20, 100))
+    with pytest.raises(LuckError, match="Test the rows of each kind apart"):
+        luckrng.test(table(kind=np.where(small, "small", "large"), roll=rolls).encode())
+
+
+def test_columns_that_all_avoid_repeats_are_a_fault():
+    assert luckrng.test(np.random.default_rng(7).permutation(8192).reshape(-1, 2)).convicted
+
+
+def test_a_token_that_is_logged_twice_is_a_question_whose_answer_passes():
+    keys = [np.random.default_rng(n).bytes(16).hex() for n in range(900)]
+    text = "".join(f"issued {key} used {key}\n" for key in keys).encode()
+    with pytest.raises(LuckError, match=r"always repeats column 2\..*--column 2"):
+        luckrng.test(text)
+    assert luckrng.test(text, column=2).z_l == luckrng.test(keys).z_l
+
+
+def test_quotation_marks_in_a_password_are_characters():
+    codes = np.random.default_rng(8).integers(33, 127, size=(3000, 12))
+    keys = [bytes(row).decode() for row in codes.tolist()]
+    text = "".join(f"{n:6}\t{key}\n" for n, key in enumerate(keys))
+    assert luckrng.test(text.encode()).z_l == luckrng.test(keys).z_l
+
+
+@pytest.mark.parametrize("spell", [float.hex, lambda x: f"{x:.17E}".replace("E", "D")])
+def test_floats_in_hex_and_in_fortrans_doubles_are_read_exactly(read, spell):
+    assert read("".join(spell(word / 2**32) + "\n" for word in WORDS))[1] == WORDS

@@ -116,7 +116,8 @@ def _rule(terms: list[tuple[int, int]], constant: int) -> str:
         return f"{named[0]} was {'the opposite' if constant else 'a copy'} of {named[1]}"
     if len(terms) <= 6:
         return f"{named[0]} was {' xor '.join(named[1:])}{' xor 1' * constant}"
-    reach = f"from up to {terms[-1][0]} words back" if terms[-1][0] else "of the same word"
+    near = {0: "of the same word", 1: "of the same word and the one before"}
+    reach = near.get(terms[-1][0], f"from up to {terms[-1][0]} words back")
     return f"{named[0]} was the xor of {len(terms) - 1} bits {reach}"
 
 

@@ -5,14 +5,13 @@ import re
 from collections.abc import Callable
 
 from luckrng.sources.io.streams import Stream
-from luckrng.sources.text.encoding import GLANCE_BYTES
+from luckrng.sources.text.encoding import GLANCE_BYTES, PRINTABLE
 
 _LONGEST_SKIP = 1 << 24
 _LARGEST_ZSTD_BLOCK = 1 << 17
 _USUAL_LZMA = 0x5D
 _LONGEST_PEEK = 1 << 20
 _LONGEST_HEADER = 1 << 13
-_PRINTABLE = bytes(range(32, 127)) + b"\t\r\n"
 
 
 def _little(data: bytes) -> int:
@@ -172,11 +171,11 @@ def _read_ahead(file: Stream, offset: int, count: int) -> bytes:
 
 def text_header_length(stream: Stream) -> int:
     """How many bytes of whole lines of text stand before binary data. 0 if few or none do."""
-    if stream.peek(32).translate(None, _PRINTABLE):
+    if stream.peek(32).translate(None, PRINTABLE):
         return 0
     start = stream.peek(GLANCE_BYTES)
-    start = start if start.translate(None, _PRINTABLE) else stream.peek(_LONGEST_HEADER)
-    text = start[: len(start) - len(start.lstrip(_PRINTABLE))]
+    start = start if start.translate(None, PRINTABLE) else stream.peek(_LONGEST_HEADER)
+    text = start[: len(start) - len(start.lstrip(PRINTABLE))]
     header = text[: text.rfind(b"\n") + 1]
     if len(text) == len(start) or len(header) < 32 or not re.search(rb"[A-Za-z]{3}", header):
         return 0

@@ -17,9 +17,10 @@ from luckrng.sources.tables.base import (
     SeveralColumns,
     Table,
 )
-from luckrng.sources.tables.fields import RANDOM, Field, Kind, field_of
+from luckrng.sources.tables.fields import RANDOM, Field, Kind, field_of, names_rows
 from luckrng.sources.tables.relations import (
     have_own_names,
+    refuse_copies,
     refuse_dependence,
     refuse_draws,
     refuse_groups,
@@ -59,6 +60,8 @@ def choose(table: Table, options: InputOptions) -> Opened:
     if table.in_turn and not named and share_a_law(tested):
         if not (options.range or options.bits):
             refuse_draws(table, tested)
+        if any(f.kind is Kind.CONSTANT and f.index > tested[0].index for f in aside):
+            refuse_copies(table, tested)
         return (
             table.select(columns, f"{len(columns):,} columns in turn") if aside else table.whole()
         )
@@ -110,7 +113,13 @@ def fields_of(names: Sequence[str], head: Sequence[Sequence[str]]) -> list[Field
     width = len(names)
     ends = [index for index in range(width) if not END_COLUMNS <= index < width - END_COLUMNS]
     rows = max(256, (1 << 14) // len(ends))
-    return [field_of(index, names[index], head[index][:rows]) for index in ends]
+    fields = [field_of(index, names[index], head[index][:rows]) for index in ends]
+    unnamed = names[0] in ("", "Unnamed: 0") and all(names[1:])
+    if names_rows(fields[0], unnamed=unnamed) and not any(
+        names_rows(field, unnamed=False) for field in fields[1:]
+    ):
+        fields[0] = replace(fields[0], kind=Kind.MEASURE)
+    return fields
 
 
 def note_aside(notes: list[str], names: Sequence[str], aside: Sequence[Field]) -> None:

@@ -31,6 +31,7 @@ _MILLISECONDS = re.compile(rb"(?<=\d:\d\d:\d\d),(?=\d{3}[] ])")
 _CAPTION = re.compile(r"[^\W\d][\w.-]{0,19}(?::|=(?!=))")
 _DELIMITED = re.compile(r"[\w+/=-]{16,}[,;]")
 """The scanner of numbers passes over such a mark, but a token would keep it."""
+_UNITS = frozenset({"ms", "us", "ns", "sec", "secs", "seconds"})
 _WIDEST_PROBE = 32
 
 
@@ -92,7 +93,11 @@ class TextTable(Table):
         return all(map(str.isdecimal, counting)) and field_of(0, "", cells).kind is Kind.COUNTER
 
     def _names(self) -> list[str]:
-        headers = [names for _, names in self._headers[:3] if len(names) == self.width]
+        headers = [
+            names
+            for line, names in self._headers[:3]
+            if len(names) == self.width and not line.text.endswith((b"(", b"[", b"{"))
+        ]
         # Below the names there may be a row of units or types.
         if headers and not self._captions:
             return max(headers, key=lambda names: len(set(names)))
@@ -100,11 +105,13 @@ class TextTable(Table):
         for index in range(1, len(names)):
             before = set(self.head[index - 1])
             if not names[index] and len(before) == 1 and len(set(self.head[index])) > 1:
-                word = before.pop()
+                word = min(before)
                 fused = _CAPTION.fullmatch(word) or (
                     b"=" in self._splitting.marks and word.isidentifier()
                 )
                 names[index] = word.rstrip(":=") if fused else ""
+            if not names[index - 1] and len(before) > 1 and set(self.head[index]) <= _UNITS:
+                names[index - 1] = self.head[index][0]
         return names + [""] * (self.width - len(names))
 
     def index(self, column: str) -> int:
@@ -241,17 +248,22 @@ def _fitting(body: list[Line], decimal_commas: bool) -> list[Splitting]:
         if not any(mark in sample for mark in marks):
             continue
         splitting = replace(splitting, marks=marks, comments=not hashed)
-        ways = (
-            (splitting, replace(splitting, quotes=b""))
-            if b'"' in sample or b"'" in sample
-            else (splitting,)
-        )
+        has_quotes = b'"' in sample or b"'" in sample
+        ways = [splitting] + [replace(splitting, quotes=b"")] * has_quotes
+        if len(ways) > 1 and _has_stray_quotes(ways[1], texts):
+            ways = ways[::-1]
         share, best = max(((_agreement(way, texts), way) for way in ways), key=lambda pair: pair[0])
         if share < 0.99 and (capped := _capped(best, texts)):
             found.append(capped)
         elif share >= 0.9:
             found.append(_with_hashes(best, texts))
     return found
+
+
+def _has_stray_quotes(plain: Splitting, texts: list[bytes]) -> bool:
+    """A writer that quotes would have quoted these cells, so its marks are only characters."""
+    cells = [cell for row in plain.rows(texts) for cell in row if '"' in cell]
+    return sum(cell[0] != '"' != cell[-1] for cell in cells) > len(cells) / 2
 
 
 def _agreement(splitting: Splitting, texts: list[bytes]) -> float:

@@ -27,6 +27,9 @@ _MEASURES = re.compile(
 )
 _DERIVED = re.compile(r"\b(signature|checksum)$")
 _FEW_IDS = 16
+_MANY_REPEATS = 16
+_SMOOTH = 0.95
+"""A running mean or a temperature follows its last value more closely than this."""
 _NOTE_ROWS = 8
 _LONGEST_CYCLE = 64
 
@@ -82,6 +85,7 @@ def field_of(index: int, name: str, cells: Sequence[str]) -> Field:
         return Field(index, _text_kind(filled), cells)
     kind = number_kind(numbers[~np.isnan(numbers)])
     unit = ("" if _NAMING.fullmatch(prefix.lstrip(_WRAPPING)) else prefix) + suffix
+    unit = "" if prefix.endswith(("(", "[", "{")) and not suffix else unit  # As in rgb(35, 7, 0).
     wide = np.nanmax(numbers) > 2.0**64
     if kind is Kind.NUMBER and not wide and (unit.strip(_WRAPPING) or _MEASURES.search(words)):
         kind = Kind.MEASURE
@@ -98,7 +102,7 @@ def affixes(cells: Sequence[str]) -> tuple[str, str]:
     """What stands before and after the digits of nearly every cell."""
     usual = cells[len(cells) // 4 :][:200]
     front, back = shared_ends(usual)
-    named = re.match(r".*[=:] *", front) or re.match(r"\D*?(?=[-+.]?\d|$)", front)
+    named = re.match(r".*[=:] *(?://\D*)?", front) or re.match(r"\D*?(?=[-+.]?\d|$)", front)
     unit = re.search(r"(/\d+)?[^\d.]*$", back)
     prefix, suffix = named[0] if named else "", unit[0] if unit else ""
     if _HEX.fullmatch(usual[0]) or len(prefix) == len(usual[0]):
@@ -136,6 +140,8 @@ def number_kind(values: NDArray[np.float64]) -> Kind:
         return Kind.CYCLE
     if _are_runs(steps):
         return Kind.GROUP
+    if np.corrcoef(ranks[1:], ranks[:-1])[0, 1] > _SMOOTH:
+        return Kind.MEASURE
     if np.abs(values).max() < 1000:
         distinct = np.unique(values)
         # Days of the month and cycles of a few steps wrap too often to rise on the whole.
@@ -154,6 +160,18 @@ def _are_ids(values: NDArray[np.float64]) -> bool:
     """A few large numbers close together, as the threads of a process have."""
     few = len(np.unique(values)) <= min(_FEW_IDS, len(values) // 4)
     return bool(few and values.min() >= max(1000, 8 * np.ptp(values)))
+
+
+def names_rows(field: Field, *, unnamed: bool) -> bool:
+    """An index stays one when the rows are shuffled or sorted: it never holds a number twice.
+
+    That is plain where chance would repeat many, or where the header has no name for it.
+    """
+    values = field.numbers
+    if field.kind is not Kind.NUMBER or values is None or not all(map(str.isdecimal, field.cells)):
+        return False
+    expected = len(values) ** 2 / 2 / (np.ptp(values) + 1)
+    return len(set(field.cells)) == len(values) and bool(unnamed or expected > _MANY_REPEATS)
 
 
 def _are_runs(steps: NDArray[np.float64]) -> bool:

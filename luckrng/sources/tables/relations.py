@@ -15,6 +15,7 @@ from luckrng.sources.tables.fields import Field, Kind, own_name
 _FEW_NAMES = 16
 _MOST_GROUPS = 16
 _FEWEST_ROWS = 16
+_BINS = 8
 _IMPLAUSIBLE = 16
 """Minus the logarithm of a chance that is too small to be an accident."""
 
@@ -67,7 +68,8 @@ def refuse_groups(table: Table, tested: list[Field], aside: list[Field]) -> None
             numbers = field.numbers if field.kind is Kind.NUMBER else None
             if numbers is None or np.isnan(numbers).any() or _describes(which, numbers):
                 continue
-            if not share_a_range([numbers[which == group] for group in range(len(groups))]):
+            parts = [numbers[which == group] for group in range(len(groups))]
+            if not (share_a_range(parts) or _is_outcome(which, numbers)):
                 raise LuckError(
                     f"{table.name}: the range of column {table.label(field.index)} changes with "
                     f"column {table.label(label.index)}. Test the rows of each kind apart, such as "
@@ -89,6 +91,17 @@ def refuse_draws(table: Table, fields: list[Field]) -> None:
             f"{table.name}: no row holds a value twice. If the rows are shuffles or draws, test "
             "them with `luckrng samples`. If repeats should occur, say so with --range LO..HI."
         )
+
+
+def refuse_copies(table: Table, fields: list[Field]) -> None:
+    """A log may name each token twice, as when it is issued and when it is used."""
+    for first, second in itertools.pairwise(fields[:MOST_SOURCES]):
+        if len(first.cells) >= _FEWEST_ROWS and first.cells == second.cells:
+            raise LuckError(
+                f"{table.name}: column {table.label(second.index)} always repeats column "
+                f"{table.label(first.index)}. If they should differ, that is a fault. If each "
+                f"value is written twice, test one with --column {first.index + 1}."
+            )
 
 
 def refuse_dependence(table: Table, fields: list[Field]) -> None:
@@ -132,3 +145,26 @@ def _describes(which: NDArray[np.intp], numbers: NDArray[np.float64]) -> bool:
     recur = 2 * len(pairs) < len(numbers) and len(pairs) == len(np.unique(numbers))
     # Sources with ranges of their own have that too, but their labels change once each.
     return recur and np.count_nonzero(np.diff(pairs[:, 1])) > 2 * which.max()
+
+
+def _is_outcome(which: NDArray[np.intp], numbers: NDArray[np.float64]) -> bool:
+    """Whether the label may be worked out from the numbers, as hit or miss is.
+
+    It then comes in no order, and the numbers are even when taken together, but under no one label.
+    """
+    distinct, bins = np.unique(numbers, return_inverse=True)
+    spare = 0.0
+    if len(distinct) > 4 * _BINS:
+        # One bin may cover a value more than another.
+        spare = 1 / len(distinct)
+        bins = np.digitize(numbers, np.linspace(distinct[0], distinct[-1], _BINS + 1)[1:-1])
+
+    def is_even(some: NDArray[np.intp]) -> bool:
+        counts = np.bincount(some, minlength=bins.max() + 1)
+        return np.abs(counts - counts.mean()).max() < 4 * counts.mean() ** 0.5 + spare * len(some)
+
+    sizes = np.bincount(which)
+    by_chance = len(which) - (sizes**2).sum() / len(which)
+    unordered = abs(np.count_nonzero(np.diff(which)) - by_chance) < 4 * len(which) ** 0.5
+    apart = any(is_even(bins[which == group]) for group in range(len(sizes)))
+    return bool(unordered and is_even(bins) and not apart)

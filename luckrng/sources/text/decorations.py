@@ -19,9 +19,14 @@ _CALL = rb"\b(?:np\.\w++|array|tensor|c)(?=\([-\[\d])"
 _CALL_SIGN = rb"\b(?:np\.\w++|array|tensor)\([-\[\d]|\bc\(-?[\d.]++L?, ?-?\d"
 _COLUMNS = rb"^ *+Columns? \d++(?: (?:through|and) \d++)?:?\r?$|^ *+(?:\[,\d++\] *+)++\r?$"
 _DECLARATION = rb"^[\w :]++\[\w*+\] *+="
+_GO_SLICE = rb"^\[\d*+\]\w++(?=\{)"
 _ARMOUR = rb"^-----(?:BEGIN|END) [^\n-]*+-----"
 _COLOUR = rb"\x1b\[[\d;]*+m"
+_DUMPED = rb"^ *+\[\d++\]=>\r?$"
+"""A key in PHP's var_dump, which puts the value and its type on the next line."""
+_TYPED = rb"^ *+(?:(?:array|string)\(\d++\) |(?:int|float|bool)\()|\)(?=\r?$)"
 _WRAPPERS = (
+    (b"]=>", _DUMPED, _DUMPED + b"|" + _TYPED),
     (b"\x1b", _COLOUR, _COLOUR),
     (b"-----", _ARMOUR, _ARMOUR),
     (b"olumn", _COLUMNS, _COLUMNS),
@@ -29,6 +34,7 @@ _WRAPPERS = (
     (b".", rb"\A\d\.\d{40}", rb"^\d\.(?=\d{40})"),
     (b"(", _CALL_SIGN, _CALL + rb"|\bdtype=[\w.'<>]++|\bshape=\([\d, ]*+\)"),
     (b"=", _DECLARATION + rb"\s*+\{", _DECLARATION + rb"|^unsigned int \w++ = \d++;"),
+    (b"{", _GO_SLICE, _GO_SLICE),
     (b"[[1]]", rb"^\[\[1\]\]\r?$", rb"^\[\[\d++\]\]\r?$|^ *+\[\d++\] "),
     (b"<Buffer", rb"<Buffer [\da-f]{2}", rb"<Buffer |(?<=[\da-f])>"),
     (b"b'", rb"^\[?b'[\w+/=-]{4,}+'(?:[,\]]|$)", rb"\bb(?='[\w+/=-])"),
@@ -51,6 +57,9 @@ _JOINED = (
 """Numbers that a mark joins: IPv4 addresses, a lottery's balls, and unpadded IPv6 addresses."""
 _INTEL_HEX = rb"^:[\dA-F]{6}(?:00((?:[\dA-F]{2})+)|0[1-5](?:[\dA-F]{2})*)[\dA-F]{2}(?=\r?$)"
 _PSQL_RECORD = rb"^-\[ RECORD \d++ \][-+]*+"
+_INSERT = rb"^INSERT INTO [^\n]{1,999}? VALUES ?\((.*)\);(?=\r?$)"
+_FORTRAN_DOUBLE = rb"((?<![\w.])\d?\.\d++)D([-+]\d{2,3}\b)"
+_HEX_FLOAT = rb"-?0[xX][\da-fA-F](?:\.[\da-fA-F]{,32}+)?[pP][-+]?\d{1,4}+"
 _FEWEST_LINES = 16
 
 Rewrite = tuple[bytes, Replacement]
@@ -90,6 +99,16 @@ def _escapes(lines: list[Line]) -> Iterator[Rewrite]:
     if re.search(_PSQL_RECORD, text, re.M):
         yield _PSQL_RECORD, b""
         yield rb"^(\w++) *+\| ", rb"\1: "
+    if mostly([line.startswith(b"INSERT INTO ") for line in wholes[len(wholes) // 2 :]], 0.5):
+        yield rb"^CREATE TABLE .*", b""
+        # One statement may hold many rows. The space tells these commas from decimal ones.
+        yield _INSERT, lambda rows: rows[1].replace(b"),(", b"\n").replace(b",", b", ")
+    if len(re.findall(_FORTRAN_DOUBLE, text)) >= _FEWEST_LINES:
+        yield _FORTRAN_DOUBLE, rb"\1E\2"
+    if len(re.findall(_HEX_FLOAT, text)) >= _FEWEST_LINES:
+        yield _HEX_FLOAT, _in_decimal
+    if cells := _under_group_labels(wholes[len(wholes) // 8 : -1]):
+        yield rb"^ *+(?:\S++ ++)+?(?=(?:\S++ ++){%d}\S++ *+\r?$)" % (cells - 1), b" "
     for joined in _JOINED:
         if _fill_lines(joined, wholes) and _are_numbers(wholes):
             yield rb"^%b(?=\s*?$)" % joined, lambda line: re.sub(rb"[-.:]", b" ", line[0])
@@ -104,6 +123,28 @@ def _are_numbers(lines: list[bytes]) -> bool:
     """Groups of one width are hex or a token's, unless they keep to a lottery's low numbers."""
     groups = re.findall(rb"[\da-f]+", b" ".join(lines[1:-1]))
     return len(set(map(len, groups))) > 1 or (len(groups[0]) == 2 and max(groups) <= b"90")
+
+
+def _under_group_labels(lines: list[bytes]) -> int:
+    """The cells of a row, if aligned rows have a group's label in the margin only where it begins.
+
+    pandas prints an index of several levels in that way.
+    """
+    if len(lines) < _FEWEST_LINES or len(set(map(len, lines))) > 1:
+        return 0
+    rows = [(len(line.split()), len(line) - len(line.lstrip())) for line in lines]
+    cells = min(count for count, _ in rows)
+    margin = min(indent for count, indent in rows if count == cells)
+    labelled = [line for line, (count, _) in zip(lines, rows, strict=True) if count > cells]
+    hanging = all(len(line[margin - 1 :].split()) == cells for line in labelled)
+    return cells * (cells > 1 and margin > 1 and bool(labelled) and hanging)
+
+
+def _in_decimal(literal: re.Match[bytes]) -> bytes:
+    """From C's %a."""
+    with contextlib.suppress(OverflowError):
+        return b"%r" % float.fromhex(literal[0].decode())
+    return literal[0]
 
 
 def _sums_to_zero(record: bytes) -> bool:

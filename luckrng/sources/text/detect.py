@@ -1,11 +1,13 @@
 """Which reading suits a text's tokens. The wrong one would convict a good source."""
 
+import base64
 import itertools
 import re
 from dataclasses import dataclass
 
 from luckrng.sources.base import InputOptions
 from luckrng.sources.text.digits import BASE64, BITS, HEX, LOOSE, RESTART, WHOLE_BYTES, Alphabet
+from luckrng.sources.text.encoding import is_printable
 from luckrng.sources.text.head import DECIMAL, Line, mostly
 from luckrng.sources.text.scanning import EACH_DIGIT
 from luckrng.sources.text.words import fraction_radix
@@ -189,6 +191,8 @@ def _are_words(lines: list[Line], runs: list[bytes], width: int, options: InputO
 def base64_form(
     lines: list[Line], tokens: list[bytes], options: InputOptions
 ) -> Packed | Scanned | Listed | None:
+    if _spell_one_text(tokens):
+        return Packed("base64", BASE64, WHOLE_BYTES)
     if options.format == "auto" and not _is_base64(tokens):
         return None
     # Lines that were folded are not tokens, unless they carry a label.
@@ -203,6 +207,16 @@ def base64_form(
     last_digits = {2: b"AQgw", 3: b"AEIMQUYcgkosw048"}
     alone = [len(t) % 4 == 0 or t[-1] in last_digits.get(len(t) % 4, b"") for t in tokens[:-1]]
     return Packed("base64", BASE64, RESTART if mostly(alone) else LOOSE, listed and not folded)
+
+
+def _spell_one_text(tokens: list[bytes]) -> bool:
+    """A text file in base64, which uses only some of the digits. Its lines are no tokens."""
+    try:
+        texts = [base64.b64decode(token[:1024], validate=True) for token in tokens[:32]]
+    except ValueError:
+        return False
+    runs_on = len(tokens[0]) == _MIME_WIDTH or len(tokens) == 1 or b"\n" in texts[0].strip()
+    return runs_on and is_printable(b"".join(texts), 256)
 
 
 def _is_base64(tokens: list[bytes]) -> bool:

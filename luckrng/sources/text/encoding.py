@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from luckrng.sources.io.streams import PieceStream, Stream
 
 GLANCE_BYTES = 1 << 10
+PRINTABLE = bytes(range(32, 127)) + b"\t\r\n"
 HEAD_BYTES = 1 << 16
 
 _MARKS = (
@@ -79,3 +80,8 @@ def _recode(stream: Stream, encoding: str, lone_returns: bool) -> Iterator[bytes
         for old, new in replacements.items():
             text = text.replace(old, new)
         yield text.encode()
+
+
+def is_printable(data: bytes, fewest: int) -> bool:
+    """Whether there are that many bytes, and all are plain text. Random ones never are."""
+    return len(data) >= fewest and not data.translate(None, PRINTABLE)

@@ -9,7 +9,7 @@ from luckrng.sources.feeds import quoted
 from luckrng.sources.io.streams import PieceStream, Stream
 from luckrng.sources.text.head import Line, mostly
 from luckrng.sources.text.lines import rewritten
-from luckrng.sources.text.words import ERROR
+from luckrng.sources.text.words import ERROR, shared_start
 
 MOST_TITLE_LINES = 1000
 MOST_FOOTER_LINES = 50
@@ -29,6 +29,8 @@ class Shape:
     characters: frozenset[str]
     words: frozenset[str] | None
     """All that there are, if they are few."""
+    caption: str = ""
+    """What all begin with before a number. The first are shorter if that number counts."""
 
     @classmethod
     def of(cls, cells: Sequence[str]) -> Self:
@@ -42,9 +44,10 @@ class Shape:
         lengths = sorted(map(len, cells))
         spare = 2 * (lengths[0] < lengths[-1])
         few = words if 8 * len(words) <= len(cells) else None
-        return cls(
-            numeric, range(lengths[0] - spare, lengths[-1] + spare + 1), frozenset(characters), few
-        )
+        usual = range(lengths[0] - spare, lengths[-1] + spare + 1)
+        caption = shared_start(cells).rstrip(_CLASSES[0])
+        numbered = len(caption) > 3 and all(cell[len(caption) :][:1].isdigit() for cell in cells)
+        return cls(numeric, usual, frozenset(characters), few, caption * numbered)
 
     @property
     def has_digits(self) -> bool:
@@ -55,7 +58,8 @@ class Shape:
             return bool(_NUMBER.fullmatch(cell))
         if self.words is not None:
             return cell in self.words
-        return len(cell) in self.lengths and self.characters.issuperset(cell)
+        numbered = self.caption and re.match(re.escape(self.caption) + r"\d", cell)
+        return bool(numbered or len(cell) in self.lengths) and self.characters.issuperset(cell)
 
 
 def title_count(rows: Sequence[Sequence[str]], width: int) -> int | None:
@@ -119,7 +123,10 @@ def trimmed(
     for title in {title.text: None for title in titles[-4:]}:
         word = max(re.findall(rb"[A-Za-z]+|---|===", title[:200]), key=len, default=b"")
         if word and len(title) < _LONGEST_FOOTER_LINE and not _is_error(title):
-            parts = (re.sub(rb"\d+", rb"\\d+", re.escape(part)) for part in title.split())
+            parts = [re.sub(rb"\d+", rb"\\d+", re.escape(part)) for part in title.split()]
+            if len(parts) > 1 and len(set(parts)) == 1:
+                # Numbered names stand over each block of a wide printout, and the last has fewer.
+                parts = [rb"%b(?:[ \t]++%b)*+" % (parts[0], parts[0])]
             pattern = re.compile(rb"^[ \t\f]*+%b[ \t\r]*+$" % rb"[ \t]+".join(parts), re.M)
             stream = rewritten(stream, pattern, b"", (word,))
     return PieceStream(stream.name, _without_footer(stream, first.number, is_footer), stream)

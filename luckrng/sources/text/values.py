@@ -194,6 +194,9 @@ def _header_length(lines: list[Line], family: _Family) -> int | None:
             index += numbers_columns(
                 ["0"], [[below.text.decode(errors="replace")] for below in lines[index + 1 :]]
             )
+        elif following and len(line.tokens) > 16 and family is _NUMBERS:
+            names = [token.decode(errors="replace") for token in line.tokens[:_MOST_TOKENS]]
+            index += numbers_columns(names, [[""]])
         return index if index <= max(8, len(lines) - index) else None
     return None
 
