@@ -99,6 +99,12 @@ _ON_SOURCE = (
     CheckRow(
         "phase-fields", "statistical.phase_fields.PhaseFields", "a bias behind a counter", _words(8)
     ),
+    CheckRow(
+        "steps",
+        "statistical.steps.Steps",
+        "a short cycle behind a counter",
+        lambda modulus: modulus in (None, 1 << 32, 1 << 64),
+    ),
     CheckRow("lattice", "structural.lattice.Lattice", "congruential and multiply-with-carry rules"),
     CheckRow("lags", "structural.lags.Lags", "lagged Fibonacci, subtract-with-borrow"),
     CheckRow("linear", "structural.linear.Linear", "xorshift, the Mersenne Twister", _whole_bits),

@@ -5,10 +5,13 @@ import math
 
 import numpy as np
 import pytest
-from feeding import assert_bounded, blocks_of, diagnosis, watched, words
+from feeding import CHANCE, assert_bounded, blocks_of, diagnosis, watched, words
 from flint import fmpz_mat
+from scipy import stats
 
 from luckrng.checks.base import Setup
+from luckrng.checks.counting.repeat_table import RepeatTable
+from luckrng.checks.statistical.steps import Steps, small_steps
 from luckrng.checks.structural.cycles import Cycles
 from luckrng.checks.structural.lll import reduced
 from luckrng.checks.structural.rough_parity import STRIDE, RoughParity
@@ -105,6 +108,43 @@ def test_a_good_stream_has_no_cycle():
     check = fed(Cycles(Setup()), words(1 << 22))
     assert check.probed.min() > 50
     assert not check.distances.any()
+
+
+def test_small_steps_are_those_that_plain_python_finds():
+    data = words(64 * 100 + 2)
+    halves, naive, at = data.view(np.uint32).tolist(), [], 0
+    while at < 128 * 100:
+        first, second = ((halves[n + 2] - halves[n]) % 2**32 for n in (at, at + 1))
+        naive += [(first << 32 | second, 4 * at)] * (first < 2**29)
+        at += 1 + (first < 2**29)
+    assert list(zip(*small_steps(data, 29), strict=True)) == naive
+
+
+class EarlySteps(Steps):
+    SMALL_BITS, CAPACITY_BITS, FIRST_WORD = 26, 12, 0
+
+
+@pytest.mark.parametrize("dtype", [np.uint16, np.uint32, np.uint64])
+def test_a_cycle_behind_a_counter_is_found_if_it_shows_now_and_then(dtype):
+    fresh, period = words(1 << 20).view(dtype), 8 * 300_007
+    cycle = np.resize(fresh[: period // fresh.itemsize], fresh.size)
+    counter = np.arange(fresh.size).astype(dtype) * dtype(
+        0x9E3779B97F4A7C15 >> 64 - 8 * fresh.itemsize
+    )
+    shows = np.repeat(np.random.default_rng(2).random(1 << 17) < 0.3, fresh.size >> 17)
+    data = np.where(shows, cycle + counter, words(1 << 20, 3).view(dtype))
+    (statistic,) = fed(EarlySteps(Setup()), data).statistics()
+    assert statistic.log_evidence() > 100
+    assert statistic.explain()[1].figures["distance"] == period
+
+
+def test_steps_repeat_as_often_as_is_expected_of_good_streams():
+    """Cut to 32 bits from both their halves, they repeat often enough to count."""
+    steps, table = small_steps(words(1 << 22), 29)[0], RepeatTable(1 << 32, 20)
+    table.add(steps >> np.uint64(16) & np.uint64(2**32 - 1), 0, 1)
+    assert table.expected > 50
+    assert stats.poisson.ppf(CHANCE, table.expected) <= table.repeats
+    assert table.repeats <= stats.poisson.isf(CHANCE, table.expected)
 
 
 class SmallParity(RoughParity):

@@ -28,8 +28,13 @@ from luckrng.evidence.threshold import Threshold
 SETUPS = {"bytes": Setup(), "1e9": Setup(10**9), "31 bits": Setup(2**31), "a die": Setup(6)}
 # A check that learns a rule finds none in good data, and so has no evidence to weigh.
 # The checks of laws and of tokens are weighed in tests/laws/ and tests/tokens/.
-WEIGHED = [row for row in CHECKS if row.family not in ("structural", "laws", "tokens")]
-FAR = {"stride-runs", "rough-parity"}
+# `steps` starts after a gigabyte, and is weighed in test_far_patterns.py.
+WEIGHED = [
+    row
+    for row in CHECKS
+    if row.family not in ("structural", "laws", "tokens") and row.name != "steps"
+]
+FAR = {"stride-runs", "rough-parity", "steps"}
 """They have nothing to say of a short stream."""
 
 
