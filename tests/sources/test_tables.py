@@ -72,6 +72,7 @@ FORMS = {
         for at in range(0, 3000, 7)
     ),
     "one row under a header of numbers": f"{str(list(range(3000)))[1:-1]}\n{str(WORDS)[1:-1]}\n",
+    "rules at both ends": ("| x1 | x2 |\n| -- | -- |\n" + "| {} | {} |\n" * 1500).format(*WORDS),
     "Go's slice": f"[]uint32{{{', '.join(map(hex, WORDS))}}}",
     "text in base64": base64.encodebytes(each("{1}").encode()),
     "text in hex": each("{1}").encode().hex(),
@@ -217,3 +218,11 @@ def test_quotation_marks_in_a_password_are_characters():
 @pytest.mark.parametrize("spell", [float.hex, lambda x: f"{x:.17E}".replace("E", "D")])
 def test_floats_in_hex_and_in_fortrans_doubles_are_read_exactly(read, spell):
     assert read("".join(spell(word / 2**32) + "\n" for word in WORDS))[1] == WORDS
+
+
+@pytest.mark.parametrize("other", [["alpha", "beta", "gamma"], ["v2"]])
+def test_flips_before_a_cycle_or_a_constant_are_not_passed_over_for_it(other):
+    text = table(flip=np.where(DICE > 3, "Heads", "Tails"), host=np.resize(other, 9000)).encode()
+    with pytest.raises(LuckError, match="unclear which column"):
+        luckrng.test(text)
+    assert luckrng.test(text, column="flip").outcome == "normal"

@@ -57,7 +57,10 @@ class Table(ABC):
         """These columns, row by row. The report calls them `layer`."""
 
     def whole(self) -> "Opened":
-        return self.select(range(len(self.names)), "")
+        """Without the empty columns that rules at the ends of a row leave."""
+        blank = [at for at in (0, len(self.names) - 1) if self.head[at] and not any(self.head[at])]
+        columns = [at for at in range(len(self.names)) if at not in blank]
+        return self.select(columns or [0], "")
 
     def records(self) -> Iterator[Record]:
         raise LuckError(f"{self.name} has no rows. Give each sample a row of its own.")

@@ -194,7 +194,9 @@ def _fallback(table: Table, fields: list[Field]) -> list[Field]:
     ]
     # The source may as well be a counter that stands last.
     counter_last = fields[-1].kind is Kind.COUNTER and not varying
-    if suspects and len(varying) < 2 and not counter_last:
+    # Labels in no order may be the source too, whatever cycles or stands still after them.
+    overlooked = any(field.kind is Kind.LABEL for field in suspects[:-1])
+    if suspects and len(varying) < 2 and not (counter_last or overlooked):
         return suspects[-1:]
     varied = [field for field in fields if field.kind is not Kind.CONSTANT]
     raise _unclear(table, varied or fields, "should be random")
