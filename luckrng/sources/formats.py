@@ -9,7 +9,7 @@ from luckrng.sources.io.streams import PieceStream
 from luckrng.sources.tables.base import Opened, Text
 from luckrng.sources.tables.delimited import find_table
 from luckrng.sources.tables.stanzas import one_record_a_line
-from luckrng.sources.text.decorations import without_decoration
+from luckrng.sources.text.decorations import are_string_literals, without_decoration
 from luckrng.sources.text.dumps import find_dump, undump
 from luckrng.sources.text.head import Line, first_lines
 from luckrng.sources.text.normalise import refuse_pairs
@@ -42,6 +42,8 @@ def _html(reading: Reading) -> Opened | None:
 def _json(reading: Reading) -> Opened | None:
     start = reading.lines[0].text[:1] if reading.lines else b""
     if reading.text.cells or not reading.text.tabular or start not in (b"[", b"{"):
+        return None
+    if are_string_literals(reading.lines):
         return None
     from luckrng.sources.tables.json_records import open_json
 

@@ -3,6 +3,7 @@
 import base64
 import itertools
 import math
+import pprint
 import random
 import string
 import uuid
@@ -171,3 +172,13 @@ def test_uuids_as_bytes_are_tested_as_their_text_is():
     ids = tokens_of(MAKERS["UUID 4"][0])
     result = luckrng.test(b"".join(token.bytes for token in ids))
     assert (result.outcome, result.z_l) == ("normal", luckrng.test(ids).z_l)
+
+
+@pytest.mark.parametrize(
+    "write", [str, pprint.pformat, " ".join, lambda keys: "\n".join(map(repr, keys))]
+)
+@pytest.mark.parametrize("left_out", ["", "\\"])
+def test_passwords_that_hold_quotes_and_commas_are_read_from_a_list(write, left_out):
+    marks = string.punctuation.replace(left_out, "")
+    keys = tokens_of(lambda d: word(d, ALNUM + marks, 14), 6000)
+    assert luckrng.test(write(keys).encode()).z_l == luckrng.test(keys).z_l

@@ -35,7 +35,7 @@ _WORDED = re.compile(r"[^\W\d]{2} [^\W\d]{2}|</|[^\x00-\x7f]{2} ")
 def token_claim(feed: TokenFeed, options: InputOptions) -> TokenClaim:
     declared = None if options.alphabet is None else declared_alphabet(options.alphabet)
     sample = feed.sample(FIRST_SAMPLE)
-    if not len(sample):
+    if not any(sample.items):
         raise LuckError(f"{feed.stream.name} holds no tokens. Check what wrote it.")
     count = max(FIRST_SAMPLE, _SAMPLE_CHARACTERS * len(sample) // sum(map(len, sample.items)))
     sample = feed.sample(count)

@@ -44,7 +44,9 @@ _LINE_DECORATIONS = (rb"^ *+\[\d++,?\] (?= *+\S)", rb"^ *+- (?=[-\d])", rb"  >.*
 """R's index, the dash of a YAML list, and the characters that od puts beside a row."""
 _SUFFIXED = re.compile(rb"(?:-?\d++|0[xX][\da-fA-F]++)(?:[uU]?[lL]{1,2}|[uUn])")
 _KEY = rb"(?:(?<=[{,\s(])|^)\[?(\d++)\]? ?(?:=>|[=:])"
-_BYTES = rb"""\bb(?:'(?:[^'\\\n]|\\.)++'|"(?:[^"\\\n]|\\.)++")"""
+_STRING = rb"""(?:'(?:[^'\\\n]|\\.)++'|"(?:[^"\\\n]|\\.)++")"""
+_BYTES = rb"\bb" + _STRING
+_LISTED_STRING = rb"\[? *+(%b|`(?:[^`\\\n]|\\.)++`)(?:,( )?|\])?" % _STRING
 _CONSTRUCTED = re.compile(rb"""\b([A-Za-z][\w.]++)\((['"]?)([\w+/=.-]++)\2\)""")
 """As UUID('...') or Some(35)."""
 _PERCENT = rb"%[2-7][\dA-F]"
@@ -89,6 +91,8 @@ def _escapes(lines: list[Line]) -> Iterator[Rewrite]:
     text = b"\n".join(wholes)
     if text.count(b"\\x") > len(wholes) and mostly([bool(re.search(_BYTES, w)) for w in wholes]):
         yield _BYTES, _in_hex
+    elif are_string_literals(lines):
+        yield _LISTED_STRING, _unescaped
     elif 8 <= text.count(b"%") == len(re.findall(_PERCENT, text)):
         yield _PERCENT, lambda escape: unquote_to_bytes(escape[0])
     # Colours are no comments.
@@ -157,6 +161,21 @@ def _in_hex(literal: re.Match[bytes]) -> bytes:
     with warnings.catch_warnings(action="ignore"), contextlib.suppress(SyntaxError, ValueError):
         return bytes(ast.literal_eval(literal[0].decode())).hex().encode()
     return literal[0]
+
+
+def are_string_literals(lines: list[Line]) -> bool:
+    """Quoted as Python or Node prints them, alone or in a list, with escapes or several quotes."""
+    text = b"\n".join(line.whole[:_SAMPLE_BYTES] for line in lines[:SAMPLE_LINES])
+    items = re.findall(_LISTED_STRING, text) if b"'" in text else []
+    quotes = {item[:1] for item, _ in items}
+    if len(items) < _FEWEST_LINES or b"'" not in quotes or (len(quotes) == 1 and b"\\" not in text):
+        return False
+    return len(re.sub(_LISTED_STRING + rb"|\s", b"", text)) < len(text) / 20
+
+
+def _unescaped(item: re.Match[bytes]) -> bytes:
+    """Each gets a line of its own, since it may hold any mark that could part them."""
+    return re.sub(rb"\\(\W)", rb"\1", item[1][1:-1]) + b"\n" * bool(item[2])
 
 
 def _decorations(lines: list[Line]) -> Iterator[Rewrite]:

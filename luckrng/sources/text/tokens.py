@@ -100,6 +100,8 @@ def _way(lines: list[str], cells: bool) -> Cut:
     pieces = [piece for line in lines for piece in _PIECE.findall(line)][1:-1][:4000]
     length, count = next(iter(Counter(map(len, pieces)).most_common(1)), (0, -1))
     even = count >= 0.98 * len(pieces)
+    if not even and _are_spaced(lines):
+        return str.split
     if len(lines[-1]) > TOKEN_LIMIT:
         listed = len(pieces) > 8 and (even or _is_list(lines[-1]))
         return _PIECE.findall if listed else _characters
@@ -121,6 +123,12 @@ def _way(lines: list[str], cells: bool) -> Cut:
     # A space may be one of a password's characters.
     one_length = len(set(map(len, lines))) == 1 < len({len(line.strip()) for line in lines})
     return _exact if one_length and _has_inner_spaces(lines) else _whole
+
+
+def _are_spaced(lines: list[str]) -> bool:
+    """Several passwords on a line, which may hold any mark but a space."""
+    lengths = [len(word) for line in lines for word in line.split()][1:-1][:4000]
+    return len(lengths) > max(len(lines), 64) and len(set(lengths)) == 1 and lengths[0] >= 8
 
 
 def _is_list(line: str) -> bool:
@@ -207,6 +215,7 @@ def _blocks(stream: Stream, cut: Cut) -> Iterator[str]:
         end = held.rfind("\n") + 1
         if len(held) - end > 4 * TOKEN_LIMIT:
             marks = ", \t;\x1e" if cut in (_PIECE.findall, _cells) else "," * (cut is _items)
+            marks = " " if cut is str.split else marks
             end = max((held.rfind(mark, end) + 1 for mark in marks), default=0) or len(held)
         yield held[:end]
         held = held[end:]
