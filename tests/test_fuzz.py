@@ -82,6 +82,12 @@ STREAMS = [
     repr(np.array(WORDS).reshape(-1, 3)).encode(),
     lines(uuid.UUID(bytes=chunk, version=4) for chunk in CHUNKS),
     lines(f"sk_{base64.urlsafe_b64encode(chunk).decode()}" for chunk in CHUNKS),
+    b"".join(uuid.UUID(bytes=chunk, version=4).bytes for chunk in CHUNKS),
+    lines(base64.b85encode(2 * chunk).decode() for chunk in CHUNKS),
+    lines(base64.b64encode(chunk.hex().encode()).decode() for chunk in CHUNKS),
+    repr([base64.a85encode(chunk).decode() for chunk in CHUNKS]).encode(),
+    lines(f"INSERT INTO t VALUES({n},{x.hex()});" for n, x in enumerate(FLOATS)),
+    lines(f"{'' if n % 4 else n:<5}{n % 4} {word:10}" for n, word in PAIRS),
     lines(("Heads", "Tails")[word % 2] for word in WORDS),
     gzip.compress(lines(WORDS), mtime=0),
     written(lambda file: np.save(file, np.array(WORDS).reshape(-1, 2))),
@@ -149,6 +155,7 @@ FLAGS = [""] * 6 + [
 @given(damaged(STREAMS), st.sampled_from(FLAGS))
 @example(b"\1\0\x80\x7f" * 400, "--format float32")  # signalling NaNs
 @example(b"-", "")
+@example(b'""', "")
 def test_a_damaged_stream(path, data, flags):
     path.write_bytes(data)
     assert_handled("test", path, *flags.split(), *QUICK.split())
@@ -205,3 +212,16 @@ def test_a_damaged_option(path, line, data):
     # No command line can hold a zero byte.
     value = data.draw(damaged([last.encode()])).replace(b"\0", b"")
     assert_handled(*words, os.fsdecode(value))
+
+
+@pytest.mark.parametrize("flag", ["--max-bytes", "--count", "--trials"])
+@pytest.mark.parametrize("digits", [400, 5000])
+def test_a_budget_past_its_limit(command, flag, digits):
+    status, _, said = command("test", "-g", "randu", flag, "9" * digits)
+    assert status == 2 and "up to 1e300" in said
+
+
+def test_a_table_of_empty_cells_holds_no_samples(command, path):
+    path.write_text("a,b\n" + ",\n" * 40)
+    status, _, said = command("samples", path)
+    assert status == 2 and "hold no items" in said

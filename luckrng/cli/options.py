@@ -3,13 +3,14 @@
 import contextlib
 import functools
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
 import click
 
 from luckrng.formats import FORMATS, WIDEST_BITS
-from luckrng.sizes import parse_size
+from luckrng.sizes import parse_size, parse_whole
 from luckrng.sources.base import InputOptions
 
 INPUT_NAMES = ("format", "bits", "range", "endian", "bit_order", "column", "timeout")
@@ -29,7 +30,8 @@ class Quantity(click.ParamType):
         if number := parse_size(str(value)):
             return number
         examples = "1e6, 1_000_000, 256M, 4GiB" + ", inf" * self.endless
-        self.fail(f"{value!r} is not a whole number above 0. Examples: {examples}.", param, ctx)
+        wanted = "a whole number above 0" + " and up to 1e300" * (len(str(value)) > 99)
+        self.fail(f"{value!r:.120} is not {wanted}. Examples: {examples}.", param, ctx)
 
 
 class Bounded(click.ParamType):
@@ -60,6 +62,13 @@ class Seed(click.ParamType):
 
 
 def _integer(text: str) -> int:
+    """Also a power, as the ends of a range often are: 10^12, 2^32-1."""
+    # Without a power, 1-49 is a range that lacks its dots, and no sum.
+    number = (
+        parse_whole(text) if re.search(r"\^|\*\*|\de\d", text) and "x" not in text.lower() else None
+    )
+    if number is not None and number.bit_length() <= 2 * WIDEST_BITS:
+        return number
     return int(text, 16 if "x" in text.lower() else 10)
 
 

@@ -1,13 +1,11 @@
 """`luckrng theory`: periods, lattices and counting bounds."""
 
-import re
 from typing import Any
 
 import click
 
 from luckrng.cli.output import json_option, publish
-
-_TERM = r"([+-]?)(?:(0x[\da-f]{1,300})|(\d{1,400})(?:(\^|e)(\d{1,4}))?)"
+from luckrng.sizes import parse_whole
 
 
 class Whole(click.ParamType):
@@ -16,18 +14,10 @@ class Whole(click.ParamType):
     name = "N"
 
     def convert(self, value: Any, param: Any, ctx: Any) -> int:
-        text = re.sub(r"[\s_]", "", str(value).lower()).replace("**", "^")
-        total = 0
-        for part in re.split(r"(?<=.)(?=[+-])", text):
-            if not (term := re.fullmatch(_TERM, part)):
-                examples = "69069, 0x5DEECE66D, 1e10, 2^31-1"
-                self.fail(f"{value!r} is not a whole number. Examples: {examples}.", param, ctx)
-            sign, hexadecimal, digits, mark, exponent = term.groups()
-            number = int(hexadecimal, 16) if hexadecimal else int(digits)
-            if mark:
-                number = number ** int(exponent) if mark == "^" else number * 10 ** int(exponent)
-            total += -number if sign == "-" else number
-        return total
+        if (number := parse_whole(str(value))) is None:
+            examples = "69069, 0x5DEECE66D, 1e10, 2^31-1"
+            self.fail(f"{value!r} is not a whole number. Examples: {examples}.", param, ctx)
+        return number
 
 
 @click.group("theory")

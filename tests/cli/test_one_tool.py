@@ -62,3 +62,18 @@ def test_a_report_may_not_be_the_checkpoint(command, tmp_path):
     path = tmp_path / "run"
     status, _, err = command("test", "-g", "randu", "--checkpoint", path, "--json", path)
     assert (status, "--json would overwrite" in err, path.exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize(("power", "plain"), [("2^32-1", 4294967295), ("10^12", 1000000000000)])
+def test_a_seed_may_be_a_power(command, power, plain):
+    first, second = (
+        command("generate", "PCG64", "--seed", seed, "--count", 4, "--format", "dec")
+        for seed in (power, plain)
+    )
+    assert first == second and first[0] == 0
+
+
+def test_the_ends_of_a_range_may_be_powers_of_a_size_that_is_quick(command, tmp_path):
+    (path := tmp_path / "zeros").write_text("0\n" * 9)
+    assert "-256..99" in command("test", path, "--range", "-2^8..10^2-1", "--json", "-")[1]
+    assert "is not a range" in command("test", path, "--range", "0..99^9999")[2]

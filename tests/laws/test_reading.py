@@ -212,3 +212,10 @@ def test_a_minus_sign_before_0_shows_a_decimal_comma():
 def test_a_misspelt_other_name_of_a_law_is_recognised():
     with pytest.raises(luckrng.LuckError, match="Did you mean normal"):
         luckrng.test(np.zeros(9), dist="gausian(0, 1)")
+
+
+def test_a_signalling_nan_among_raw_floats_gets_no_likely_law():
+    draws = np.random.default_rng(1).normal(size=5000)
+    draws.view(np.uint64)[99] = 0x7FF0_0000_0000_0001
+    with pytest.raises(luckrng.LuckError, match="Name the law"):
+        luckrng.test(draws.tobytes(), format="float64")

@@ -66,6 +66,8 @@ _OF_REALS: dict[str, Estimate] = {
 def likely_law(sample: Numbers) -> str | None:
     """The text for `--dist`, if one of the common laws fits."""
     numbers = sample.reals()
+    if not np.isfinite(numbers).all():
+        return None
     whole = bool((numbers == np.floor(numbers)).all())
     first, ordered = sample.values if sample.real else numbers, np.sort(numbers)
     families = (_OF_INTEGERS if whole else {}) | _OF_REALS

@@ -76,6 +76,8 @@ class RowFeed(SampleFeed):
             head = [(number, layout.items(row)) for number, row in head]
             self._rows = ((number, layout.items(row)) for number, row in rows)
         self._size = Counter(len(row) for _, row in head).most_common(1)[0][0]
+        if not self._size:
+            raise LuckError(f"The {self._unit}s of {name} hold no items. Check what wrote them.")
         if declared.size not in (None, self._size):
             raise LuckError(
                 f"The samples in {name} have {self._size:,} items, not {declared.size:,}."
