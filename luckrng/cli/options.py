@@ -64,9 +64,7 @@ class Seed(click.ParamType):
 def _integer(text: str) -> int:
     """Also a power, as the ends of a range often are: 10^12, 2^32-1."""
     # Without a power, 1-49 is a range that lacks its dots, and no sum.
-    number = (
-        parse_whole(text) if re.search(r"\^|\*\*|\de\d", text) and "x" not in text.lower() else None
-    )
+    number = parse_whole(text) if re.match(r"-?\d+(\^|\*\*|e)", text) else None
     if number is not None and number.bit_length() <= 2 * WIDEST_BITS:
         return number
     return int(text, 16 if "x" in text.lower() else 10)

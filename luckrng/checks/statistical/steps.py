@@ -28,7 +28,7 @@ class Steps(StreamCheck):
     The collision test in Knuth, Seminumerical Algorithms (1997), on differences.
     """
 
-    STATE = ("table",)
+    STATE = ("tables",)
     SMALL_BITS, CAPACITY_BITS = 20, 20
     """A step is kept if its first 32 bits are a number this narrow, wherever it lies. Sampling by
     position would seldom meet both copies."""
@@ -39,6 +39,7 @@ class Steps(StreamCheck):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self.table = RepeatTable(1 << 32 + self.SMALL_BITS, self.CAPACITY_BITS)
+        self.tables = [self.table]
 
     def wants(self, block: Block) -> bool:
         return block.words.start >= self.FIRST_WORD
