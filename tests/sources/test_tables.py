@@ -226,3 +226,12 @@ def test_flips_before_a_cycle_or_a_constant_are_not_passed_over_for_it(other):
     with pytest.raises(LuckError, match="unclear which column"):
         luckrng.test(text)
     assert luckrng.test(text, column="flip").outcome == "normal"
+
+
+def test_a_column_that_sticks_is_not_taken_for_a_slow_measurement():
+    held = np.maximum.accumulate(np.arange(9000) * (np.random.default_rng(9).random(9000) < 0.02))
+    assert luckrng.test(table(a=DICE, b=OCTAHEDRA[held]).encode()).convicted
+
+
+def test_a_first_column_is_no_index_because_a_later_one_names_itself(read):
+    assert read("".join(f"{word} temp={word % 3 + 20}\n" for word in WORDS))[1] == WORDS

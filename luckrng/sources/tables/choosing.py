@@ -17,7 +17,7 @@ from luckrng.sources.tables.base import (
     SeveralColumns,
     Table,
 )
-from luckrng.sources.tables.fields import RANDOM, Field, Kind, field_of, names_rows
+from luckrng.sources.tables.fields import RANDOM, Field, Kind, field_of, names_rows, own_name
 from luckrng.sources.tables.relations import (
     have_own_names,
     refuse_copies,
@@ -114,10 +114,10 @@ def fields_of(names: Sequence[str], head: Sequence[Sequence[str]]) -> list[Field
     ends = [index for index in range(width) if not END_COLUMNS <= index < width - END_COLUMNS]
     rows = max(256, (1 << 14) // len(ends))
     fields = [field_of(index, names[index], head[index][:rows]) for index in ends]
-    unnamed = names[0] in ("", "Unnamed: 0") and all(names[1:])
-    if names_rows(fields[0], unnamed=unnamed) and not any(
-        names_rows(field, unnamed=False) for field in fields[1:]
-    ):
+    headed = all(len(field.cells) and names[field.index] for field in fields[1:])
+    unnamed = names[0] in ("", "Unnamed: 0") and headed and not own_name(fields[-1].cells)
+    alone = not any(names_rows(field, unnamed=False) for field in fields[1:])
+    if alone and names_rows(fields[0], unnamed=unnamed):
         fields[0] = replace(fields[0], kind=Kind.MEASURE)
     return fields
 

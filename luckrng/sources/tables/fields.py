@@ -28,8 +28,6 @@ _MEASURES = re.compile(
 _DERIVED = re.compile(r"\b(signature|checksum)$")
 _FEW_IDS = 16
 _MANY_REPEATS = 16
-_SMOOTH = 0.95
-"""A running mean or a temperature follows its last value more closely than this."""
 _NOTE_ROWS = 8
 _LONGEST_CYCLE = 64
 
@@ -140,7 +138,7 @@ def number_kind(values: NDArray[np.float64]) -> Kind:
         return Kind.CYCLE
     if _are_runs(steps):
         return Kind.GROUP
-    if np.corrcoef(ranks[1:], ranks[:-1])[0, 1] > _SMOOTH:
+    if _is_smooth(values):
         return Kind.MEASURE
     if np.abs(values).max() < 1000:
         distinct = np.unique(values)
@@ -172,6 +170,15 @@ def names_rows(field: Field, *, unnamed: bool) -> bool:
         return False
     expected = len(values) ** 2 / 2 / (np.ptp(values) + 1)
     return len(set(field.cells)) == len(values) and bool(unnamed or expected > _MANY_REPEATS)
+
+
+def _is_smooth(values: NDArray[np.float64]) -> bool:
+    """A running mean or a temperature passes few other values when it moves.
+
+    Independent ones pass a third, and so does a source that sticks.
+    """
+    passed = np.abs(np.diff(np.searchsorted(np.sort(values), values)))
+    return bool(passed[passed > 0].mean() < len(values) / 12)
 
 
 def _are_runs(steps: NDArray[np.float64]) -> bool:

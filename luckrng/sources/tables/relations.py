@@ -152,6 +152,7 @@ def _is_outcome(which: NDArray[np.intp], numbers: NDArray[np.float64]) -> bool:
 
     It then comes in no order, and the numbers are even when taken together, but under no one label.
     """
+    numbers = np.clip(numbers, -1e300, 1e300)
     distinct, bins = np.unique(numbers, return_inverse=True)
     spare = 0.0
     if len(distinct) > 4 * _BINS:
