@@ -9,10 +9,11 @@ from luckrng.sources.io.streams import PieceStream
 from luckrng.sources.tables.base import Opened, Text
 from luckrng.sources.tables.delimited import find_table
 from luckrng.sources.tables.stanzas import one_record_a_line
-from luckrng.sources.text.decorations import are_string_literals, without_decoration
+from luckrng.sources.text.decorations import without_decoration
 from luckrng.sources.text.dumps import find_dump, undump
 from luckrng.sources.text.head import Line, first_lines
 from luckrng.sources.text.normalise import refuse_pairs
+from luckrng.sources.text.respelling import are_string_literals
 from luckrng.sources.text.tokens import open_labels, open_tokens
 from luckrng.sources.text.values import NoNumbers, no_numbers, open_values
 

@@ -10,6 +10,10 @@ DECIMAL = re.compile(rb"[-+]?(\d++\.?\d*+|\.\d++)([eE][-+]?\d++)?")
 NUMBER = re.compile(DECIMAL.pattern + rb"|[-+]?0([xX][0-9a-fA-F]++|b[01]++|o[0-7]++)")
 TOKEN = re.compile(b"[^\n" + re.escape(SEPARATORS) + b"]+")
 LINE_LIMIT = 1 << 24
+SAMPLE_LINES, SAMPLE_BYTES = 400, 1 << 13
+"""How much of a text must show a way of spelling values ..."""
+FEWEST_LINES = 16
+"""... and how often, for it to be no accident."""
 _NAMES = re.compile(rb'(?:[,;\t| "]*+(?:[A-Za-z_][\w.]*+|\d{1,2}\b)){16}')
 _MOST_LINES = 4200
 """Enough for the most tokens that detection looks at, after the longest header."""

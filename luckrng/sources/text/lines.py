@@ -10,6 +10,8 @@ from luckrng.sources.text.head import LINE_LIMIT
 _LONGEST_HELD = 1 << 16
 _OTHER_COMMENTS = re.compile(rb"(?:^|(?<=\s))(?://|%|```)", re.M)
 Replacement = bytes | Callable[[re.Match[bytes]], bytes]
+Rewrite = tuple[bytes, Replacement]
+"""A pattern that the text shows, and its replacement."""
 COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
 """A spreadsheet's #N/A or #DIV/0! is none."""
 

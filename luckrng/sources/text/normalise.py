@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from luckrng.errors import LuckError
 from luckrng.sources.feeds import quoted
 from luckrng.sources.io.streams import Stream
-from luckrng.sources.text.decorations import SAMPLE_LINES, Rewrite, sample_of, without
+from luckrng.sources.text.decorations import sample_of, without
 from luckrng.sources.text.encoding import HEAD_BYTES, translated
-from luckrng.sources.text.head import TOKEN, Line, first_lines, mostly
-from luckrng.sources.text.lines import rewritten, with_plain_comments
+from luckrng.sources.text.head import SAMPLE_LINES, TOKEN, Line, first_lines, mostly
+from luckrng.sources.text.lines import Rewrite, rewritten, with_plain_comments
 from luckrng.sources.text.scanning import CELL_END
 
 _LABEL = re.compile(rb'(?:"[^"\n]++"|\b[A-Za-z][A-Za-z_ ]*+) ?[:=](?= *+"?[-\w.])')
