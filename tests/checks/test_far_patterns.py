@@ -10,7 +10,6 @@ from flint import fmpz_mat
 from scipy import stats
 
 from luckrng.checks.base import Setup
-from luckrng.checks.counting.repeat_table import RepeatTable
 from luckrng.checks.statistical.steps import Steps, small_steps
 from luckrng.checks.structural.cycles import Cycles
 from luckrng.checks.structural.lll import reduced
@@ -138,13 +137,21 @@ def test_a_cycle_behind_a_counter_is_found_if_it_shows_now_and_then(dtype):
     assert statistic.explain()[1].figures["distance"] == period
 
 
-def test_steps_repeat_as_often_as_is_expected_of_good_streams():
-    """Cut to 32 bits from both their halves, they repeat often enough to count."""
-    steps, table = small_steps(words(1 << 22), 29)[0], RepeatTable(1 << 32, 20)
-    table.add(steps >> np.uint64(16) & np.uint64(2**32 - 1), 0, 1)
-    assert table.expected > 50
-    assert stats.poisson.ppf(CHANCE, table.expected) <= table.repeats
-    assert table.repeats <= stats.poisson.isf(CHANCE, table.expected)
+class NarrowSteps(Steps):
+    """So few bits are compared that the steps of a good stream repeat often."""
+
+    SMALL_BITS, NEXT_BITS, CAPACITY_BITS, FIRST_WORD = 28, 1, 18, 0
+
+
+def test_steps_of_good_streams_repeat_as_expected_and_their_evidence_is_bounded():
+    checks = [fed(NarrowSteps(Setup()), words(1 << 21, seed)) for seed in range(10)]
+    repeats = sum(check.tables[0].repeats for check in checks)
+    expected = sum(check.tables[0].expected for check in checks)
+    assert expected > 400
+    assert stats.poisson.ppf(CHANCE, expected) <= repeats <= stats.poisson.isf(CHANCE, expected)
+    logs = [check.statistics()[0].log_evidence() for check in checks]
+    assert np.isfinite(logs).any()
+    assert_bounded(logs)
 
 
 class SmallParity(RoughParity):

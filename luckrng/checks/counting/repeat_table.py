@@ -78,6 +78,12 @@ class RepeatTable(Resumable):
         _record(kept[: self.distinct], self.table, 0, self.latest, 0)
 
 
+def commonest(items: Words) -> tuple[int, int]:
+    """The item that comes most often, and how often."""
+    distinct, counts = np.unique(items, return_counts=True)
+    return int(distinct[counts.argmax()]), int(counts.max())
+
+
 @kernel
 def _select(
     items: NDArray[Any],

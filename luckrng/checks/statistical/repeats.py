@@ -11,7 +11,7 @@ from luckrng.blocks.block import HISTORY, Block, Words
 from luckrng.checks.base import Pace, SampledCheck, Setup
 from luckrng.checks.causes.terms import Terms
 from luckrng.checks.causes.wording import DROPOUT, REPLAYED, about
-from luckrng.checks.counting.repeat_table import RepeatTable
+from luckrng.checks.counting.repeat_table import RepeatTable, commonest
 from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.evidence.martingales import Counts, event_deviation, event_evidence
 from luckrng.evidence.radius import Radius
@@ -104,10 +104,10 @@ class Repeats(SampledCheck):
         figures = _figures(table)
         by_value = name == "value"
         unit = "values" if by_value else "bytes"
-        distance = _commonest(distances)[0]
+        distance = commonest(distances)[0]
         if period := self._period(distance, by_value):
             return period
-        item, same = _commonest(items)
+        item, same = commonest(items)
         if same > len(items) / 2:
             shown = Terms(self.setup).spell(item) if by_value else f"0x{item:x}"
             return CausePriority.REPLAY, Diagnosis(
@@ -184,11 +184,6 @@ def _summary(table: RepeatTable, name: str) -> str:
 
 def _figures(table: RepeatTable) -> dict[str, Any]:
     return {"repeats": table.repeats, "expected": table.expected, "samples": table.examined}
-
-
-def _commonest(items: Words) -> tuple[int, int]:
-    distinct, counts = np.unique(items, return_counts=True)
-    return int(distinct[counts.argmax()]), int(counts.max())
 
 
 def after_markers(words: Words) -> tuple[Words, Counts]:

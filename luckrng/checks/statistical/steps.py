@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from luckrng.blocks.block import Block, Words
 from luckrng.checks.base import Setup, StreamCheck
 from luckrng.checks.causes.wording import about
-from luckrng.checks.counting.repeat_table import RepeatTable
+from luckrng.checks.counting.repeat_table import RepeatTable, commonest
 from luckrng.checks.statistic import Cause, CausePriority, Statistic
 from luckrng.evidence.martingales import Counts, event_deviation, event_evidence
 from luckrng.evidence.radius import Radius
@@ -32,14 +32,16 @@ class Steps(StreamCheck):
     SMALL_BITS, CAPACITY_BITS = 20, 20
     """A step is kept if its first 32 bits are a number this narrow, wherever it lies. Sampling by
     position would seldom meet both copies."""
+    NEXT_BITS = 32
+    """How many of its other 32 bits are compared."""
     FIRST_WORD = 1 << 27
     """It starts after the first GiB, so that a shorter run is spared its time and memory."""
     LOOK_GROWTH = 1.1
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self.table = RepeatTable(1 << 32 + self.SMALL_BITS, self.CAPACITY_BITS)
-        self.tables = [self.table]
+        # A checkpoint saves other Resumables only from a list.
+        self.tables = [RepeatTable(1 << self.SMALL_BITS + self.NEXT_BITS, self.CAPACITY_BITS)]
 
     def wants(self, block: Block) -> bool:
         return block.words.start >= self.FIRST_WORD
@@ -47,11 +49,13 @@ class Steps(StreamCheck):
     def feed(self, block: Block) -> None:
         if self.wants(block):
             steps, offsets = small_steps(block.words.fresh, self.SMALL_BITS)
-            self.table.add(steps, 8 * block.words.start, 1, offsets)
+            steps >>= np.uint64(32 - self.NEXT_BITS)
+            self.tables[0].add(steps, 8 * block.words.start, 1, offsets)
 
     def statistics(self) -> list[Statistic]:
-        repeats, expected = self.table.repeats, self.table.expected
-        if not self.table.examined:
+        (table,) = self.tables
+        repeats, expected = table.repeats, table.expected
+        if not table.examined:
             return []
         if repeats <= expected:
             return [Statistic.idle("repeated steps", Radius(0.5, 1))]
@@ -60,9 +64,9 @@ class Steps(StreamCheck):
         return [Statistic("repeated steps", radius, evidence, self._explain)]
 
     def _explain(self) -> Cause:
-        table = self.table
-        distances, counts = np.unique(table.latest_repeats()[1], return_counts=True)
-        distance = int(distances[counts.argmax()]) if counts.max() > 2 else None
+        (table,) = self.tables
+        usual, times = commonest(table.latest_repeats()[1])
+        distance = usual if times > 2 else None
         apart = f" They come back after {distance:,} bytes." if distance else ""
         return CausePriority.SYMPTOM, Diagnosis(
             f"The differences between neighbouring words repeat: {table.repeats:,} do in "

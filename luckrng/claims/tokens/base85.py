@@ -13,20 +13,20 @@ from luckrng.claims.tokens.alphabets import SURELY_SEEN
 from luckrng.claims.tokens.base import ABSENT, Misfit, codes_of, lengths_of, table_of
 from luckrng.errors import LuckError
 
-RADIX, _GROUP = 85, 5
+_RADIX, _GROUP = 85, 5
 _ORDERS = (
     DIGITS + UPPER + LOWER + "!#$%&()*+-;<=>?@^_`{|}~",
-    "".join(map(chr, range(33, 33 + RADIX))),
+    "".join(map(chr, range(33, 33 + _RADIX))),
     DIGITS + LOWER + UPPER + ".-:+=^!/*?&<>()[]{}@%$#",
 )
 """Those of git and Python's b85encode, of Ascii85, and of ZeroMQ's Z85."""
-_FEWEST_GROUPS = SURELY_SEEN / math.log(RADIX**_GROUP / 2**32)
+_FEWEST_GROUPS = SURELY_SEEN / math.log(_RADIX**_GROUP / 2**32)
 """Among so many groups of characters that were drawn one by one, some would pass 32 bits."""
 
 
 def base85_digits(bodies: Sequence[str], seen: set[str]) -> str | None:
     """The alphabet in which tokens of one length plainly spell bytes, if there is one."""
-    if len(seen) < RADIX - 2:
+    if len(seen) < _RADIX - 2:
         return None
     length = len(bodies[len(bodies) // 2])
     regular = [body for body in bodies if len(body) == length and seen.issuperset(body)]
@@ -59,7 +59,7 @@ def base85_integers(bodies: list[str], digits: str, size: int) -> list[int]:
 
 def refuse_base85_text(name: str, tokens: Sequence[str], seen: set[str]) -> None:
     """One long text, whose groups run on from line to line."""
-    text = "".join(tokens)[: _GROUP << 12] if len(seen) == RADIX else ""
+    text = "".join(tokens)[: _GROUP << 12] if len(seen) == _RADIX else ""
     # A first line with an opening mark was skipped as a title, so a group may begin anywhere.
     cuts = (text[start : len(text) - (len(text) - start) % _GROUP] for start in range(_GROUP))
     if any(cut and base85_digits([cut], seen) for cut in cuts):
@@ -74,5 +74,5 @@ def _words(bodies: Sequence[str], digits: str) -> NDArray[np.uint64]:
     padding = digits[-1] * (-len(bodies[0]) % _GROUP)
     symbols = table_of(digits).take(codes_of(padding.join(bodies) + padding), mode="clip")
     symbols = symbols.reshape(len(bodies), -1, _GROUP)
-    words = symbols @ np.array([RADIX**power for power in range(_GROUP)][::-1], np.uint64)
+    words = symbols @ np.array([_RADIX**power for power in range(_GROUP)][::-1], np.uint64)
     return np.where((symbols == ABSENT).any(axis=2), np.uint64(2**32), words)

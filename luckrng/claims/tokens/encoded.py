@@ -1,6 +1,5 @@
 """Tokens of one length that spell bits, in hex, base32 or base64."""
 
-import base64
 import math
 import re
 from collections import Counter
@@ -34,6 +33,7 @@ from luckrng.claims.tokens.base import (
 )
 from luckrng.claims.tokens.labels import UUID, Label
 from luckrng.claims.tokens.standards import Standard, standard_of
+from luckrng.sources.text.encoding import decoded
 from luckrng.sources.text.head import mostly
 
 _NAMES = {4: "hex", 5: "base32", 6: "base64"}
@@ -131,7 +131,7 @@ class EncodedClaim(TokenClaim):
             kept * self.token_bytes,
         )
         if self.plain and not kept.all():
-            pieces = [_decoded(at, body, encoding.digit_bits) for at, body in enumerate(bodies)]
+            pieces = [_bytes_of(at, body, encoding.digit_bits) for at, body in enumerate(bodies)]
             items, counts = (
                 np.frombuffer(b"".join(pieces), np.uint8),
                 np.array(list(map(len, pieces))),
@@ -148,14 +148,11 @@ class EncodedClaim(TokenClaim):
             raise Misfit(int(rows[others.argmax()]), problem)
 
 
-def _decoded(index: int, body: str, digit_bits: int) -> bytes:
-    try:
-        if digit_bits == 4:
-            return bytes.fromhex(body)
-        return base64.b64decode(body + "=" * (-len(body) % 4), b"-_", validate=True)
-    except ValueError as error:
+def _bytes_of(index: int, body: str, digit_bits: int) -> bytes:
+    if (data := decoded(body, _NAMES[digit_bits])) is None:
         whole = "stops in the middle of a byte" if re.fullmatch(r"[0-9a-fA-F]+", body) else ""
-        raise Misfit(index, whole or f"is not {_NAMES[digit_bits]}") from error
+        raise Misfit(index, whole or f"is not {_NAMES[digit_bits]}")
+    return data
 
 
 def _digit_masks(encoding: Encoding, mask: int) -> list[int]:

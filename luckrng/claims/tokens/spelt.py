@@ -1,8 +1,9 @@
 """Tokens that were spelt once more, in hex or base64, as credentials for HTTP are."""
 
-import base64
 import re
 from collections.abc import Sequence
+
+from luckrng.sources.text.encoding import decoded
 
 _PRINTABLE = re.compile(rb"[ -~]++")
 _FEWEST_CHARACTERS = 64
@@ -19,12 +20,5 @@ def spelling_of(bodies: Sequence[str]) -> str:
 
 
 def spelt_text(body: str, encoding: str) -> str | None:
-    try:
-        if encoding == "hex":
-            data = bytes.fromhex(body)
-        else:
-            data = base64.b64decode(body + "=" * (-len(body) % 4), b"-_", validate=True)
-    except ValueError:
-        return None
-    text = data.rstrip(b"\r\n")
+    text = (decoded(body, encoding) or b"").rstrip(b"\r\n")
     return text.decode() if _PRINTABLE.fullmatch(text) else None

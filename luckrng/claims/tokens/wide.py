@@ -21,7 +21,7 @@ from luckrng.claims.tokens.base import (
     codes_of,
     table_of,
 )
-from luckrng.claims.tokens.base85 import RADIX, base85_bytes, base85_digits, base85_integers
+from luckrng.claims.tokens.base85 import base85_bytes, base85_digits, base85_integers
 from luckrng.claims.tokens.labels import Label
 from luckrng.claims.tokens.standards import Standard, standard_of
 from luckrng.evidence.penalty import Penalty
@@ -62,11 +62,7 @@ class WideClaim(TokenClaim):
     declared: bool = False
 
     def convert_bodies(self, bodies: list[str], previous: str) -> Converted:
-        size = -(-(self.count - 1).bit_length() // 8)
-        if len(self.digits) == RADIX:
-            numbers = base85_integers(bodies, self.digits, size)
-        else:
-            numbers = integers_of(bodies, self.digits)
+        size, numbers = self._size, self._integers(bodies)
         offsets = [number - self.least for number in numbers] if self.least else numbers
         if offsets and not 0 <= min(offsets) <= max(offsets) < self.count:
             index = next(at for at, offset in enumerate(offsets) if not 0 <= offset < self.count)
@@ -85,11 +81,24 @@ class WideClaim(TokenClaim):
         keys = data if self.cells else data & masks
         return Converted(data[:, masks == 255].ravel(), self.token_bytes, symbols, keys)
 
+    @property
+    def _size(self) -> int:
+        """In bytes."""
+        return -(-(self.count - 1).bit_length() // 8)
+
+    def _integers(self, bodies: list[str]) -> list[int]:
+        return integers_of(bodies, self.digits)
+
     def _cells(self, offsets: list[int]) -> np.ndarray:
         if not (cells := self.cells):
             return np.zeros(len(offsets), np.uint8)
         places = ((offset - cells.start) // cells.step for offset in offsets)
         return np.fromiter((at if 0 <= at < len(cells) else ABSENT for at in places), np.uint8)
+
+
+class Base85Claim(WideClaim):
+    def _integers(self, bodies: list[str]) -> list[int]:
+        return base85_integers(bodies, self.digits, self._size)
 
 
 def integers_of(bodies: list[str], digits: str) -> list[int]:
@@ -126,7 +135,8 @@ def base85_claim(label: Label, bodies: list[str], seen: set[str]) -> WideClaim |
     if not (digits := base85_digits(bodies, seen)):
         return None
     size = base85_bytes(len(bodies[len(bodies) // 2]))
-    return replace(_claim(label, digits, f"{size} bytes", 0, 1 << 8 * size, None), flag=None)
+    claim = _claim(label, digits, f"{size} bytes", 0, 1 << 8 * size, None, kind=Base85Claim)
+    return replace(claim, flag=None)
 
 
 def wide_claim(
@@ -257,6 +267,7 @@ def _claim(
     count: int,
     cells: range | None,
     standard: Standard | None = None,
+    kind: type[WideClaim] = WideClaim,
 ) -> WideClaim:
     bits = (count - 1).bit_length()
     free, slots = (1 << bits) - 1, []
@@ -280,7 +291,7 @@ def _claim(
     )
     template = label.around("x...")
     around = f" like {template}" * any(label.shown[0].strip("0x") + label.shown[1])
-    return WideClaim(
+    return kind(
         noun=f"{noun} in {radix}{around}, with {bits_text(varying)} that can vary",
         flag="--range",
         format="tokens",

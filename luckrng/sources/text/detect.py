@@ -1,13 +1,12 @@
 """Which reading suits a text's tokens. The wrong one would convict a good source."""
 
-import base64
 import itertools
 import re
 from dataclasses import dataclass
 
 from luckrng.sources.base import InputOptions
 from luckrng.sources.text.digits import BASE64, BITS, HEX, LOOSE, RESTART, WHOLE_BYTES, Alphabet
-from luckrng.sources.text.encoding import is_printable
+from luckrng.sources.text.encoding import decoded, is_printable
 from luckrng.sources.text.head import DECIMAL, Line, mostly
 from luckrng.sources.text.scanning import EACH_DIGIT
 from luckrng.sources.text.words import fraction_radix
@@ -211,9 +210,9 @@ def base64_form(
 
 def _spell_one_text(tokens: list[bytes]) -> bool:
     """A text file in base64, which uses only some of the digits. Its lines are no tokens."""
-    try:
-        texts = [base64.b64decode(token[:1024], validate=True) for token in tokens[:32]]
-    except ValueError:
+    lines = [token[:1024].decode("latin-1") for token in tokens[:32]]
+    texts = [decoded(line, "base64") or b"" for line in lines]
+    if not all(texts) or any(len(line) % 4 for line in lines):
         return False
     runs_on = len(tokens[0]) == _MIME_WIDTH or len(tokens) == 1 or b"\n" in texts[0].strip()
     return runs_on and is_printable(b"".join(texts), 256)

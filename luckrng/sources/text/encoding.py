@@ -1,5 +1,6 @@
 """Telling text from binary, and turning any text into plain UTF-8 with LF line ends."""
 
+import base64
 import codecs
 import re
 from collections.abc import Iterator
@@ -80,6 +81,16 @@ def _recode(stream: Stream, encoding: str, lone_returns: bool) -> Iterator[bytes
         for old, new in replacements.items():
             text = text.replace(old, new)
         yield text.encode()
+
+
+def decoded(text: str, encoding: str) -> bytes | None:
+    """What it spells in "hex", or else in either base64, padded or not. None if it does not."""
+    try:
+        if encoding == "hex":
+            return bytes.fromhex(text)
+        return base64.b64decode(text + "=" * (-len(text) % 4), b"-_", validate=True)
+    except ValueError:
+        return None
 
 
 def is_printable(data: bytes, fewest: int) -> bool:
