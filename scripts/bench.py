@@ -86,6 +86,9 @@ def measure(directory: Path, large_gib: int, rounds: int) -> dict[str, Timing]:
     timings: dict[str, list[Timing]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
+            # A virtual machine may take back cached pages that have lain unused for a minute.
+            for path in (path for path in (medium, large) if path in command):
+                timed(f"dd if={path} of=/dev/null bs=4M")
             timings[name].append(timed(command, cores=one_core if "one core" in name else None))
     return {
         name: Timing(statistics.median(t.seconds for t in runs), max(t.megabytes for t in runs))

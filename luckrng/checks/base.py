@@ -86,6 +86,11 @@ class Check(Resumable, ABC, Generic[B]):
         """False only if `feed` would take nothing from this block, which it may then be spared."""
         return True
 
+    def rests_until(self, block: B) -> float:
+        """Unless the stream ends or attention moves, it wants no later block that ends before this
+        position. To ask every check about every block would take a tenth of a long run."""
+        return 0
+
     def is_slow_on(self, block: B) -> bool:
         """Whether this block will take it far longer than the last. It is then started first."""
         return False
@@ -134,6 +139,14 @@ class StreamCheck(Check[Block]):
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
 
+    def rests_until(self, block: Block) -> float:
+        # Values say little of the position, and cost far more to read than to ask about.
+        return 0 if block.values else 8 * self.next_wanted(block)
+
+    def next_wanted(self, block: Block) -> float:
+        """As `rests_until`, in values if the block has them and otherwise in words."""
+        return 0
+
     def next_look(self, looked_at: int) -> float:
         # Early blocks pass in no time, so costly looks at them are thinned further.
         growth = self.LOOK_GROWTH ** (2 if looked_at < _EARLY else 1)
@@ -165,14 +178,26 @@ class SampledCheck(StreamCheck):
         stretches = filter(None, (block.words, block.values))
         return any(self._units(own, part) for own in stretches for part in range(len(self.paces)))
 
+    def next_wanted(self, block: Block) -> float:
+        if block.values or block.words.end < max(pace.full for pace in self.paces):
+            return 0
+        following = block.words.end // LARGEST_BLOCK
+        gaps = (self._every(part) for part in range(len(self.paces)))
+        return (following + min(-following % every for every in gaps)) * LARGEST_BLOCK + 1
+
     def sample(self, stretch: Stretch, part: int = 0) -> Words:
         """The new items that a part examines: the first of the block."""
         return stretch.fresh[: self._units(stretch, part) * UNIT_WORDS]
 
     def _units(self, stretch: Stretch, part: int) -> int:
         pace, start = self.paces[part], stretch.start
-        share = self._shares[part] if self._shares else pace.share
-        # A small share is taken from every few blocks: each visit starts with cold caches.
-        every = min(int(1 / share), _RAREST_VISIT)
+        share, every = self._share(part), self._every(part)
         wanted = 0 if start // LARGEST_BLOCK % every else (stretch.end - start) * share * every
         return math.ceil(max(pace.full - start, wanted) / UNIT_WORDS)
+
+    def _share(self, part: int) -> float:
+        return self._shares[part] if self._shares else self.paces[part].share
+
+    def _every(self, part: int) -> int:
+        """A small share is taken from every few blocks: each visit starts with cold caches."""
+        return min(int(1 / self._share(part)), _RAREST_VISIT)

@@ -147,9 +147,10 @@ def of_sums(
     """
     sums = np.asarray(totals, dtype=np.float64).ravel()
     if np.ndim(variances):
-        spreads = np.broadcast_to(variances, np.shape(totals)).ravel()
-        best = int((sums * sums / np.maximum(spreads, 1e-9)).argmax())
-        variance = float(spreads[best])
+        squares = np.square(sums).reshape(np.shape(totals))
+        squares /= np.maximum(variances, 1e-9)
+        best = int(squares.argmax())
+        variance = float(np.broadcast_to(variances, squares.shape).flat[best])
     else:
         best, variance = int(np.abs(sums).argmax()), float(np.asarray(variances))
     total, size = float(sums[best]), family or sums.size
@@ -166,10 +167,10 @@ def of_events(
     label: str, observed: NDArray[Any], expected: ArrayLike, explain: Callable[[int], Cause]
 ) -> Statistic:
     """The most extreme of a fixed family of counts of rare events."""
-    means = np.broadcast_to(expected, observed.shape).ravel()
+    means = np.broadcast_to(expected, observed.shape).reshape(-1)
     counts = observed.ravel()
     # Roots have nearly even variance, and pick the candidates more cheaply than the deviance.
-    rough = np.sqrt(counts) - np.sqrt(means)
+    rough = np.sqrt(counts) - np.sqrt(means) if np.ndim(expected) else counts
     candidates = np.array([rough.argmax(), rough.argmin()])
     deviations = martingales.event_deviation(counts[candidates], means[candidates]) ** 2
     best = int(candidates[deviations.argmax()])

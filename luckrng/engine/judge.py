@@ -95,11 +95,22 @@ class CheckRunner(Resumable, Generic[B]):
         self.surprises: dict[str, float] = {}
         """Of the parts that have attention, by their numbers."""
         self.findings = Findings({name: CheckResult(name, "insufficient")})
+        self._rests_until = 0.0
 
     def wants(self, block: B) -> bool:
         """Whether `examine` has anything to do. Deep in a stream, it seldom has."""
+        if block.position < self._rests_until and not block.final:
+            return False
         glance = attention.next_glance(self.glanced_at, self._most_surprise)
-        return self.check.wants(block) or self.is_due(block) or block.position >= glance
+        if self.check.wants(block) or self.is_due(block) or block.position >= glance:
+            return True
+        look = self.check.next_look(self.looked_at)
+        self._rests_until = min(self.check.rests_until(block), look, glance)
+        return False
+
+    def attend(self, shares: Sequence[float]) -> None:
+        self.check.attend(shares)
+        self._rests_until = 0
 
     def examine(self, block: B) -> None:
         self.check.feed(block)
@@ -168,7 +179,7 @@ class Battery(Generic[B]):
         ]
         shares = iter(attention.shares_for(parts))
         for runner in sampled:
-            runner.check.attend([next(shares) for _ in runner.paces])
+            runner.attend([next(shares) for _ in runner.paces])
 
     def conclude(self, block: B) -> None:
         """Bring every check up to the block at which the run stopped."""

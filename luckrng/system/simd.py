@@ -143,9 +143,9 @@ def minimum(typing: Any, left: Any, right: Any) -> Any:
 
 @intrinsic
 def larger(typing: Any, left: Any, right: Any) -> Any:
-    """The larger in each lane, of words under 2**62.
+    """The larger in each lane, of doubles or of words under 2**62.
 
-    Read as doubles they keep their order, and AVX2 has a maximum of doubles but none of words.
+    Read as doubles such words keep their order, and AVX2 has no maximum of words.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -153,7 +153,7 @@ def larger(typing: Any, left: Any, right: Any) -> Any:
         chosen = builder.select(builder.fcmp_ordered(">", one, other), one, other)
         return builder.bitcast(chosen, arguments[0].type)
 
-    return _WORDS(_WORDS, _WORDS), generate
+    return left(left, left), generate
 
 
 @intrinsic

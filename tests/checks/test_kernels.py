@@ -14,6 +14,7 @@ from luckrng.checks.base import Pace
 from luckrng.checks.counting import histograms
 from luckrng.checks.counting.binomial import weight_law
 from luckrng.checks.counting.repeat_table import RepeatTable
+from luckrng.checks.counting.sorting import sorted_with_places
 from luckrng.checks.counting.tuples import Tuples
 from luckrng.checks.statistical import flips, low_bits, pairs, repeats, spectrum
 from luckrng.checks.statistical.weights import weight_classes
@@ -36,6 +37,14 @@ def test_frequency():
         fields = (DATA >> np.uint64(16 * field)).astype(np.uint16)
         assert np.array_equal(check.table[field], np.bincount(fields, minlength=65536))
     assert check.ones_by_bit() == pytest.approx(bits_of(DATA).mean(axis=0))
+
+
+@pytest.mark.parametrize("size", [0, 1, 5000])
+@pytest.mark.parametrize("mask", [2**32 - 1, 0x80400803])
+def test_items_are_sorted_with_their_places_as_python_sorts_them(size, mask):
+    items = (words(size) & np.uint64(mask)).astype(np.uint32)
+    naive = sorted(item << 32 | place for place, item in enumerate(items.tolist()))
+    assert sorted_with_places(items).tolist() == naive
 
 
 @pytest.mark.parametrize("size", [2, 8, 128])

@@ -148,9 +148,11 @@ def test_at_the_end_of_the_data_evidence_alone_decides_unless_a_limit_was_given(
     assert luckrng.test(data, limit=10).outcome == "normal"
 
 
-@pytest.mark.parametrize("modulus", [None, 10**6])
-def test_sparing_a_check_the_blocks_that_it_does_not_want_changes_nothing(modulus, monkeypatch):
-    data = words(7 * LARGEST_BLOCK, 3)
+@pytest.mark.parametrize(("modulus", "blocks"), [(None, 18), (10**6, 7)])
+def test_sparing_a_check_the_blocks_that_it_does_not_want_changes_nothing(
+    modulus, blocks, monkeypatch
+):
+    data = words(blocks * LARGEST_BLOCK, 3)
     data = data % np.uint64(modulus) if modulus else data
 
     def states():

@@ -44,13 +44,14 @@ def _multiply_maxima(words: Words, group: int, out: Floats) -> None:
     for row in range(out.shape[0]):
         even_product = odd_product = splat(1.0)
         for trial in range(row * group, (row + 1) * group):
-            even_max = odd_max = splat(0)
+            # The odd ones stay doubles: as words, LLVM finds a maximum that is half as quick.
+            even_max, odd_max = splat(0), splat(1.0)
             for sample in range(TRIAL_WORDS):
                 views = byte_rotations(words[np.uint64(TRIAL_WORDS * trial + sample)])
                 even_max = larger(even_max, views)
-                odd_max = larger(odd_max, views | exponent)
+                odd_max = larger(odd_max, read_as_floats(views | exponent))
             even_product = even_product * (as_floats(even_max + splat(1)) * splat(2.0**-56))
-            odd_product = odd_product * (read_as_floats(odd_max) - splat(1 - 2.0**-53))
+            odd_product = odd_product * (odd_max - splat(1 - 2.0**-53))
         store(out, VIEWS * row, even_product)
         store(out, VIEWS * row + 8, odd_product)
 

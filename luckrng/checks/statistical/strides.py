@@ -39,6 +39,10 @@ class Strides(StreamCheck):
     def wants(self, block: Block) -> bool:
         return bool(self._ready(self._stretch(block)))
 
+    def next_wanted(self, block: Block) -> float:
+        starts = (self.taken * STRIDES)[self.taken < SNIPPETS]
+        return 0 if block.values else min(starts.tolist(), default=0)
+
     def _stretch(self, block: Block) -> Stretch:
         return (block.values if self.setup.value_bits else None) or block.words
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from luckrng.blocks.block import Words
+from luckrng.checks.counting.sorting import sorted_with_places
 from luckrng.checks.statistic import Statistic
 from luckrng.checks.structural.learning import AttemptSchedule, Learner, TrainingSample, WordView
 from luckrng.checks.structural.multiplier import multiplied_relation
@@ -82,13 +83,11 @@ def lagged_relation(values: Words, modulus: int, longest: int, taps: int) -> Rel
     fractions = (values * (2**32 / modulus)).astype(np.int64).astype(np.uint32)
     steps = fractions[2:] - np.uint32(2) * fractions[1:-1] + fractions[:-2]
     halves = _halves(longest, taps)
-    numbers = np.arange(len(halves), dtype=np.uint64)
     # A rule may skip a beat, so a few values take turns as the one to be matched.
     for target in range(longest, steps.size - _CONFIRMING + 1, _CONFIRMING // 2):
         past = steps[target - longest : target][::-1]
         signed = np.concatenate([np.zeros(1, np.uint32), past, -past[::-1]])
-        sums = signed[halves[:, 0]] + signed[halves[:, 1]]
-        keys = np.sort(sums.astype(np.uint64) << np.uint64(32) | numbers)
+        keys = sorted_with_places(signed[halves[:, 0]] + signed[halves[:, 1]])
         first, second = _meet(keys, halves, steps, target, tolerance, 8 * budget)
         if first >= 0:
             weights: Counter[int] = Counter({0: 1})

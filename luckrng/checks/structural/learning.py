@@ -93,10 +93,13 @@ class AttemptSchedule:
         first, patience = max(self.first, _LONG_RUN * self.optional), max(self.patience, _LONG_RUN)
         return replace(self, first=first, growth=max(self.growth, 8), patience=patience)
 
+    def earliest(self, last: int) -> int:
+        """Before this position, not even the end of the stream brings an attempt."""
+        enough = self.least + min(self.least // 2, self.fresh * 5 // 8)
+        return max(enough, self.first, self.patience * (last >= self.most + self.fresh))
+
     def due(self, position: int, last: int, *, final: bool) -> bool:
-        if position < max(self.least + min(self.least // 2, self.fresh * 5 // 8), self.first):
-            return False
-        if last >= self.most + self.fresh and position < self.patience:
+        if position < self.earliest(last):
             return False
         # A flaw that starts after the last doubling gets a closing attempt, if that is cheap.
         closing = final and (self.growth == 2 or last < self.most)
@@ -137,6 +140,11 @@ class Learner(StreamCheck):
 
     def wants(self, block: Block) -> bool:
         return self._attempted or self.is_slow_on(block)
+
+    def next_wanted(self, block: Block) -> float:
+        pairs = zip(self._schedules, self.last_tried.tolist(), strict=True)
+        ends = (max(schedule.earliest(last), schedule.growth * last) for schedule, last in pairs)
+        return 0 if self._attempted else min(ends, default=math.inf)
 
     def is_slow_on(self, block: Block) -> bool:
         end, tried = (block.values or block.words).end, self.last_tried.tolist()

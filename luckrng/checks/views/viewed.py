@@ -42,6 +42,9 @@ class Viewed(StreamCheck):
     def wants(self, block: Block) -> bool:
         return not self._passes(block) and self.inner.wants(self._seen(block))
 
+    def next_wanted(self, block: Block) -> float:
+        return self.inner.next_wanted(self._seen(block)) / self.view.gives * self.view.takes
+
     def is_slow_on(self, block: Block) -> bool:
         return self.inner.is_slow_on(self._seen(block))
 

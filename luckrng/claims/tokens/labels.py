@@ -94,7 +94,7 @@ class Label:
             if front
             else (self.shown[0], shown + self.shown[1])
         )
-        return Label(before, after, ".*?", ends, self.aside + (aside,) * bool(aside))
+        return Label(before, after, self.body, ends, self.aside + (aside,) * bool(aside))
 
 
 def learn_label(distinct: list[str], *, whole_numbers: bool) -> Label:
@@ -122,7 +122,8 @@ def learn_label(distinct: list[str], *, whole_numbers: bool) -> Label:
     padded = any(body.endswith("=") and body.strip("=") for body in bodies)
     if padded and not any("=" in body.rstrip("=") for body in bodies):
         padding = "=" * min(len(body) - len(body.rstrip("=")) for body in bodies)
-        label = label.with_part("=*+", padding, front=False)
+        # A lazy body would do as well, but takes ten times as long to match.
+        label = replace(label.with_part("=*+", padding, front=False), body=".*(?<!=)")
         bodies = _bodies(label, distinct)
     # A stuck digit in a hex dump is a fault.
     is_dump = mostly([bool(_HEX.fullmatch(body)) for body in bodies], _ENOUGH)
@@ -151,7 +152,7 @@ def spelt_label(tokens: list[str]) -> Label | None:
 
 def with_check_character(label: Label, tokens: list[str]) -> Label:
     """It is worked out over the body, or over the digits of the label too."""
-    if label.after or label.body not in (".*", ".*?"):
+    if label.after or label.body != ".*":
         return label
     for texts in _bodies(label, tokens[:_CHECKED]), tokens[:_CHECKED]:
         codes = [re.sub(r"[\W_]", "", text) for text in texts]
