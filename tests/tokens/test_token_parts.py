@@ -6,6 +6,7 @@ import math
 import string
 import uuid
 
+import numpy as np
 import pytest
 from forms import ALNUM, good, octets, word
 
@@ -64,6 +65,21 @@ MAKERS = {
     "telephone": (lambda d: f"{200 + d(800)}-{d(10**4):04}", math.log2(8e6)),
     "check letter": (lambda d: with_sum(word(d, LOWER, 8)), 8 * math.log2(26)),
 }
+
+
+@pytest.mark.parametrize("radix", [10, 16, 32, 36])
+@pytest.mark.parametrize("form", ["{time}_{key}", "{key}.{time}", "id-{time}-{key}"])
+def test_a_clock_with_a_separator_is_set_aside_in_any_base(radix, form):
+    clock = itertools.count(1_766_000_000_000, 311)
+
+    def token(draw, mask=255):
+        key = bytes(byte & mask for byte in octets(draw, 10)).hex()
+        return form.format(time=np.base_repr(next(clock), radix).lower(), key=key)
+
+    result = verdict(token)
+    assert (result.outcome, result.input["token_bits"]) == ("normal", 80)
+    assert "a counter or a clock" in result.notes[0]
+    assert verdict(lambda draw: token(draw, 255 - (draw(4) == 0))).convicted
 
 
 @pytest.mark.parametrize("name", MAKERS)

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import median_low
 from typing import Any
 
@@ -37,7 +38,7 @@ _SURROUNDED = (
 """Standards: what comes before the body, the body, what comes after, and what a note calls that."""
 _UNIFORM_BITS = 37
 _CHECKED = 200
-_MOST_NAMES = 16
+_MOST_NAMES = _FEWEST_MOVES = 16
 _HEX = re.compile(r"[0-9a-f]+|[0-9A-F]+")
 _TIMED = re.compile(r"0[0-9A-HJKMNP-TV-Z]{25}|0[0-9a-hjkmnp-tv-z]{25}|[0-3][0-9A-Za-z]{26}")
 """ULIDs and KSUIDs begin alike because they begin with a time."""
@@ -198,9 +199,9 @@ def _with_part(label: Label, bodies: list[str], *, front: bool) -> Label | None:
         return label.with_part(re.escape(usual), usual, front=front)
     words = [part[:-1] if front else part[1:] for part in parts]
     kind = field_of(0, "", words).kind
-    counts = kind in (Kind.COUNTER, Kind.CYCLE) and (
-        all(map(str.isdigit, words)) or len({w[:1] for w in words}) == 1
-    )
+    begin_alike = len({word[:1] for word in words}) == 1
+    kind = Kind.COUNTER if begin_alike and _rise(words) else kind
+    counts = kind in (Kind.COUNTER, Kind.CYCLE) and (all(map(str.isdigit, words)) or begin_alike)
     # Sorted tokens rise too, but through all that their first part can be.
     spread = len({len(word) for word in words}) == 1 and len({word[:1] for word in words}) >= 10
     if (counts and not spread) or _are_names(words, kind):
@@ -209,6 +210,12 @@ def _with_part(label: Label, bodies: list[str], *, front: bool) -> Label | None:
         aside = f"a part that is {kind.value}" if counts else "a label"
         return label.with_part(pattern, shown, front=front, aside=aside)
     return None
+
+
+def _rise(words: list[str]) -> bool:
+    """As a clock does in any base whose digits are in the order of ASCII."""
+    moves = [earlier < later for earlier, later in pairwise(words) if earlier != later]
+    return len(moves) >= _FEWEST_MOVES and mostly(moves)
 
 
 def _are_names(words: list[str], kind: Kind) -> bool:
