@@ -32,6 +32,9 @@ def main() -> None:
         f"{rows:,} rows to their end, with JSON and JUnit, repeating one result": (
             f"{PYTHON} -c {shlex.quote(REPEATING)} {SWEEP} --seed 1..{rows} {reports}"
         ),
+        "One stream of 8 GB, with `--checkpoint`": (
+            f'd=$(mktemp -d) && {LUCKRNG} {SWEEP} --max-bytes 8G --checkpoint "$d/c" && rm -r "$d"'
+        ),
         "`classic --count 5e7`": f"{LUCKRNG} classic -g PCG64 --count 5e7",
         "The same on 15-bit values": f"{LUCKRNG} classic -g uni --count 5e7",
         "`classic --series --count 5e7`": f"{LUCKRNG} classic --series -g PCG64 --count 5e7",
