@@ -88,7 +88,7 @@ class Check(Resumable, ABC, Generic[B]):
 
     def rests_until(self, block: B) -> float:
         """Unless the stream ends or attention moves, it wants no later block that ends before this
-        position. To ask every check about every block would take a tenth of a long run."""
+        position. Deep in a stream, merely to ask every check about every block is costly."""
         return 0
 
     def is_slow_on(self, block: B) -> bool:

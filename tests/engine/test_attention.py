@@ -174,3 +174,15 @@ def test_sparing_a_check_the_blocks_that_it_does_not_want_changes_nothing(
     for name, state in states().items():
         np.testing.assert_equal(sparing[name], state, name)
     assert {"lattice", "low-bits", "spectrum"} <= spared
+
+
+def test_a_resting_check_is_woken_by_attention_and_by_the_end():
+    def block(index, final=False):
+        return Block(Stretch(data, 0, index * LARGEST_BLOCK), final=final)
+
+    data, runner = words(LARGEST_BLOCK), CheckRunner("flips", flips.Flips(Setup()), Threshold())
+    runner.examine(block(64))
+    assert [runner.wants(block(index)) for index in range(65, 73)] == [False] * 7 + [True]
+    assert runner.wants(block(66, final=True))
+    runner.attend([1.0])
+    assert runner.wants(block(66))

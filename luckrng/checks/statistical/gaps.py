@@ -14,7 +14,7 @@ from luckrng.system.jit import kernel
 
 _LONGEST = 1 << 18
 # Ranges of gaps are judged too: from each edge to the next, and from 1 to each edge.
-_EDGES = np.array(sorted({round(edge) for edge in np.geomspace(1, _LONGEST, 73).tolist()}))
+_EDGES = np.unique(np.geomspace(1, _LONGEST, 73).round().astype(np.int64))
 
 
 class Gaps(SampledCheck):

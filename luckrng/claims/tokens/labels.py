@@ -38,7 +38,8 @@ _SURROUNDED = (
 """Standards: what comes before the body, the body, what comes after, and what a note calls that."""
 _UNIFORM_BITS = 37
 _CHECKED = 200
-_MOST_NAMES = _FEWEST_MOVES = 16
+_MOST_NAMES = 16
+_FEWEST_MOVES = 16
 _HEX = re.compile(r"[0-9a-f]+|[0-9A-F]+")
 _TIMED = re.compile(r"0[0-9A-HJKMNP-TV-Z]{25}|0[0-9a-hjkmnp-tv-z]{25}|[0-3][0-9A-Za-z]{26}")
 """ULIDs and KSUIDs begin alike because they begin with a time."""
@@ -123,7 +124,7 @@ def learn_label(distinct: list[str], *, whole_numbers: bool) -> Label:
     padded = any(body.endswith("=") and body.strip("=") for body in bodies)
     if padded and not any("=" in body.rstrip("=") for body in bodies):
         padding = "=" * min(len(body) - len(body.rstrip("=")) for body in bodies)
-        # A lazy body would do as well, but takes ten times as long to match.
+        # A lazy body would do as well, but is far slower to match.
         label = replace(label.with_part("=*+", padding, front=False), body=".*(?<!=)")
         bodies = _bodies(label, distinct)
     # A stuck digit in a hex dump is a fault.
