@@ -109,8 +109,41 @@ def test_a_dump_gives_the_dumped_bytes(read, command):
     assert read(dump)[1] == data
 
 
-@needs("hexdump", "od")
-@pytest.mark.parametrize("command", ["hexdump -C", "hexdump", "od", "od -tu4"])
+@pytest.mark.parametrize("length", [90_000, 90_005, 90_011])
+def test_a_dump_with_a_gap_in_its_rows_is_read_whole(read, length):
+    rows = [
+        f"{16 * i:08X}: {row[:8].hex(' '):23}  {row[8:].hex(' '):23}  {'.' * len(row)}\n"
+        for i, row in enumerate(cut(DATA[:length], 16))
+    ]
+    assert read("".join(rows))[1] == DATA[:length]
+
+
+@pytest.mark.parametrize("gap", [": ", " "])
+@pytest.mark.parametrize(
+    ("label", "start", "step", "value", "modulus"),
+    [
+        ("{:06d}", 1, 1, "0x{:08X}", 2**32),
+        ("{:06d}", 1, 1, "{:02d}", 100),
+        ("{:08x}", 0, 1, "{}", 2**32),
+        ("{:08x}", 0, 4, "{}", 6),
+        ("{:08d}", 0, 10, "{:010d}", 2**32),
+        ("{}", 1_780_000_000, 1, "{:06d}", 10**6),
+        # The clock's step is the number of bytes that the digits would be in hex.
+        ("{}", 1_780_000_000, 3, "{:06d}", 10**6),
+        ("{:06d}", 0, 2, "{:04d}", 10**4),
+        ("{:06d}", 0, 2, "{:05d}", 10**5),
+    ],
+)
+def test_times_and_row_numbers_are_not_the_offsets_of_a_dump(
+    read, gap, label, start, step, value, modulus
+):
+    values = random.Random(1).choices(range(modulus), k=6000)
+    rows = [label.format(start + step * i) + gap + value.format(x) for i, x in enumerate(values)]
+    assert read("\n".join(rows) + "\n")[1] == values
+
+
+@needs("hexdump", "od", "xxd")
+@pytest.mark.parametrize("command", ["hexdump -C", "hexdump", "od", "od -tu4", "xxd -c 4"])
 def test_a_dump_of_zeros_is_expanded(read, command):
     dump = subprocess.run(command.split(), input=bytes(300_000), capture_output=True).stdout
     assert read(dump)[1] == bytes(300_000)

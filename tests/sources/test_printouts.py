@@ -97,7 +97,8 @@ def test_dumps_in_other_layouts(read):
     for command in "od -An -tx4 -w4", "od -An -tx4z", "od -An -tu4z":
         assert read(dumped(command))[1] == WORDS
     assert read(dumped("xxd -e"))[1] == read(dumped("xxd -g4"))[1] == DATA
-    for command in "od -v -Ax -tu1 -w1", "od -tx1 -tu1":
+    assert read(dumped("od -v -Ax -tu1 -w1"))[1] == list(DATA)
+    for command in "od -v -tu1 -w1", "od -tx1 -tu1":
         with pytest.raises(LuckError, match="start with offsets"):
             read(dumped(command))
 

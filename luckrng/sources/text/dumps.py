@@ -15,7 +15,9 @@ from luckrng.sources.text.lines import line_blocks
 from luckrng.sources.text.scanning import parse_integers
 
 _OFFSET = rb"[0-9a-fA-F]{6,22}+"
-_XXD_ROW = re.compile(rb"^ *(%b): (\w++(?: \w++)*+)(?:  .*|\s?)$" % _OFFSET, re.M)
+# Some dumpers leave a wider gap after eight bytes, as others do only before the characters.
+_HALVES = rb"(?:\w\w ){8}(?:(?: \w\w){8}|(?: \w\w){1,7}(?=   |\s?$))"
+_XXD_ROW = re.compile(rb"^ *(%b): (%b|\w++(?: \w++)*+)(?:  .*|\s?)$" % (_OFFSET, _HALVES), re.M)
 _OD_ROW = re.compile(rb"^ *(%b)[ \t]++([-\w][-\w \t]*+)(?:[|>].*|\s?)$" % _OFFSET, re.M)
 _OCTAL_DIGITS = {1: 3, 2: 6, 4: 11, 8: 22}
 _USUAL_ROW_BYTES = 16
@@ -28,6 +30,11 @@ class Dump:
     offset_radix: int
     radix: int
     word_bytes: int
+
+    def fits(self, lines: list[Line]) -> bool:
+        """Whether the words have this size and radix. The last row may be cut short."""
+        words = [match[2] for line in lines if (match := self.row.match(line.whole))]
+        return mostly([self.decode(row) is not None for row in words[:-1] or words])
 
     def decode(self, words: bytes) -> bytes | None:
         if self.radix == 16:
@@ -52,9 +59,9 @@ def find_dump(name: str, lines: list[Line]) -> Dump | None:
         if start is None:
             continue
         rows = lines[start : start + 200]
-        if dump := _layout(rows, row):
+        if (dump := _layout(rows, row)) and dump.fits(rows):
             return dump
-        if _has_offsets(rows, row):
+        if row is _OD_ROW and _has_offsets(rows, row):
             raise LuckError(
                 f"{name}, line {rows[0].number}: the rows start with offsets, but what follows "
                 "them is unclear. Dump it with xxd or od -tx1, or pick a column with --column N."
@@ -63,12 +70,12 @@ def find_dump(name: str, lines: list[Line]) -> Dump | None:
 
 
 def _has_offsets(lines: list[Line], row: re.Pattern[bytes]) -> bool:
-    """Read as values, they would convict a good source. Decimal ones make a table."""
+    """Read as values, they would convict a good source. Row numbers and times make a table."""
     offsets = [match[1] for line in lines if (match := row.match(line.whole))]
     if len(offsets) < 20 or int(offsets[0], 16):
         return False
     radix, step = _stride(list(itertools.pairwise(offsets)))
-    return bool(step) and (radix != 10 or step > 1)
+    return bool(step) and (radix == 8 or not step % _USUAL_ROW_BYTES)
 
 
 def _is_reversed(row: re.Match[bytes]) -> bool:
@@ -101,10 +108,12 @@ def _layout(lines: list[Line], row: re.Pattern[bytes]) -> Dump | None:
     else:
         return None
     if row is _XXD_ROW:
-        binary = width == 8 and row_bytes == len(words)
+        binary = width == 8 and row_bytes == len(words) and not digits.strip(b"01 ")
+        if not binary and not _is_hex(rows, row_bytes):
+            return None
         if width in (4, 8, 16) and not binary and mostly(list(map(_is_reversed, rows[:-1]))):
             return Dump(lines[0], row, 16, 16, width // 2)
-        return Dump(lines[0], row, 16, 2 if binary else 16, 1) if row_bytes else None
+        return Dump(lines[0], row, 16, 2 if binary else 16, 1)
     word_bytes, spare = divmod(row_bytes, len(words))
     if spare or word_bytes not in _OCTAL_DIGITS or not rows[0][1].startswith(b"0"):
         return None
@@ -112,7 +121,23 @@ def _layout(lines: list[Line], row: re.Pattern[bytes]) -> Dump | None:
         return None  # Numbered rows of values.
     octal = width == _OCTAL_DIGITS[word_bytes] and not re.search(rb"[89]", digits)
     radix = 16 if width == 2 * word_bytes else 8 if octal else 10
+    if radix == 16 and not _is_hex(rows, row_bytes):
+        return None
+    room = max(match.end(2) - match.end(1) for match in rows) // len(words)
+    if radix == 10 and room <= len(str(256**word_bytes)):
+        return None  # A dump leaves room for the largest word; these are small values.
     return Dump(lines[0], row, offset_radix, radix, word_bytes)
+
+
+def _is_hex(rows: list[re.Match[bytes]], row_bytes: int) -> bool:
+    """Whether the offsets count bytes in hex. A log's times or row numbers do not."""
+    digits = [b"".join(match[2].split()) for match in rows[:-1] or rows]
+    whole = re.compile(rb"[0-9a-fA-F]{%d}" % min(2 * row_bytes, 1 << 20))
+    if not mostly([bool(whole.fullmatch(row)) for row in digits]):
+        return False
+    # Decimal codes can be as long as their clock's step, but have no characters beside them.
+    annotated = any(match.string[match.end(2) :].strip() for match in rows)
+    return annotated or row_bytes >= _USUAL_ROW_BYTES or not b"".join(digits).isdigit()
 
 
 def _stride(pairs: list[tuple[bytes, bytes]]) -> tuple[int, int]:
