@@ -235,3 +235,12 @@ def test_a_column_that_sticks_is_not_taken_for_a_slow_measurement():
 
 def test_a_first_column_is_no_index_because_a_later_one_names_itself(read):
     assert read("".join(f"{word} temp={word % 3 + 20}\n" for word in WORDS))[1] == WORDS
+
+
+@pytest.mark.parametrize(
+    "index", ["u{}@example.com", "user{:04d}@host1.example", "n{}", "{:04X}.", "r{:05d}/a.bin"]
+)
+def test_an_index_with_text_around_it_is_set_aside_from_its_first_row(read, index):
+    data = np.random.default_rng(1).bytes(6000)
+    text = "".join(f"{index.format(i)} {byte:02X}\n" for i, byte in enumerate(data))
+    assert read(text)[1] == data

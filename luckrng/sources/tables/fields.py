@@ -101,7 +101,7 @@ def affixes(cells: Sequence[str]) -> tuple[str, str]:
     usual = cells[len(cells) // 4 :][:200]
     front, back = shared_ends(usual)
     named = re.match(r".*[=:] *(?://\D*)?", front) or re.match(r"\D*?(?=[-+.]?\d|$)", front)
-    unit = re.search(r"(/\d+)?[^\d.]*$", back)
+    unit = re.search(r"(@.*|(/\d+)?([^\d.]\D*)?)$", back)
     prefix, suffix = named[0] if named else "", unit[0] if unit else ""
     if _HEX.fullmatch(usual[0]) or len(prefix) == len(usual[0]):
         return "", ""
@@ -109,7 +109,7 @@ def affixes(cells: Sequence[str]) -> tuple[str, str]:
 
 
 def _numbers(cells: list[str]) -> NDArray[np.float64] | None:
-    cells = [cell.strip(_WRAPPING) for cell in cells]
+    cells = [cell.strip(_WRAPPING).removesuffix(".") for cell in cells]
     if mostly([bool(_GROUPED.fullmatch(cell)) for cell in cells[:200]]) and ",0" in "".join(cells):
         cells = [cell.replace(",", "") for cell in cells]
     filled = [cell for cell in cells[:400] if cell]

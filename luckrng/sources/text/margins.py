@@ -17,6 +17,7 @@ _LONGEST_FOOTER_LINE = 1 << 12
 _NUMBER = re.compile(
     r"[\[({\"' ]*+[-+]?(0[xX][\da-fA-F]++|[\d.,]*\d\.?([eE][-+]?\d++)?)[])}\"',;: ]*+"
 )
+_DIGITS = re.compile(r"[0-9]+")
 _CLASSES = ("0123456789", "abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
 
 
@@ -31,6 +32,8 @@ class Shape:
     """All that there are, if they are few."""
     caption: str = ""
     """What all begin with before a number. The first are shorter if that number counts."""
+    template: str | None = None
+    """What all are, apart from their numbers, which may have any length."""
 
     @classmethod
     def of(cls, cells: Sequence[str]) -> Self:
@@ -47,7 +50,9 @@ class Shape:
         usual = range(lengths[0] - spare, lengths[-1] + spare + 1)
         caption = shared_start(cells).rstrip(_CLASSES[0])
         numbered = len(caption) > 3 and all(cell[len(caption) :][:1].isdigit() for cell in cells)
-        return cls(numeric, usual, frozenset(characters), few, caption * numbered)
+        templates = {_DIGITS.sub("0", cell) for cell in cells[:200]}
+        template = templates.pop() if len(templates) == 1 else None
+        return cls(numeric, usual, frozenset(characters), few, caption * numbered, template)
 
     @property
     def has_digits(self) -> bool:
@@ -58,6 +63,8 @@ class Shape:
             return bool(_NUMBER.fullmatch(cell))
         if self.words is not None:
             return cell in self.words
+        if _DIGITS.sub("0", cell) == self.template:
+            return True
         numbered = self.caption and re.match(re.escape(self.caption) + r"\d", cell)
         return bool(numbered or len(cell) in self.lengths) and self.characters.issuperset(cell)
 
