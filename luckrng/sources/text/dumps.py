@@ -132,8 +132,7 @@ def _layout(lines: list[Line], row: re.Pattern[bytes]) -> Dump | None:
 def _is_hex(rows: list[re.Match[bytes]], row_bytes: int) -> bool:
     """Whether the offsets count bytes in hex. A log's times or row numbers do not."""
     digits = [b"".join(match[2].split()) for match in rows[:-1] or rows]
-    whole = re.compile(rb"[0-9a-fA-F]{%d}" % min(2 * row_bytes, 1 << 20))
-    if not mostly([bool(whole.fullmatch(row)) for row in digits]):
+    if not mostly([len(row) == 2 * row_bytes for row in digits]):
         return False
     # Decimal codes can be as long as their clock's step, but have no characters beside them.
     annotated = any(match.string[match.end(2) :].strip() for match in rows)
