@@ -118,6 +118,17 @@ def test_a_dump_with_a_gap_in_its_rows_is_read_whole(read, length):
     assert read("".join(rows))[1] == DATA[:length]
 
 
+@pytest.mark.parametrize("beside", ["  |{}|", " [{}]", "  {}"])
+@pytest.mark.parametrize(("size", "gap"), [(8, "  "), (16, "  "), (16, " - "), (32, "   ")])
+def test_the_characters_beside_a_dump_in_any_grouping_are_not_tested(read, size, gap, beside):
+    def row(data):
+        characters = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in data)
+        return gap.join(group.hex(" ") for group in cut(data, 4)) + beside.format(characters)
+
+    rows = [f"{size * i:08x}: {row(data)}\n" for i, data in enumerate(cut(DATA, size))]
+    assert read("".join(rows))[1] == DATA
+
+
 @pytest.mark.parametrize("gap", [": ", " "])
 @pytest.mark.parametrize(
     ("label", "start", "step", "value", "modulus"),

@@ -31,6 +31,8 @@ _MILLISECONDS = re.compile(rb"(?<=\d:\d\d:\d\d),(?=\d{3}[] ])")
 _CAPTION = re.compile(r"[^\W\d][\w.-]{0,19}(?::|=(?!=))")
 _DELIMITED = re.compile(r"[\w+/=-]{16,}[,;]")
 """The scanner of numbers passes over such a mark, but a token would keep it."""
+_NO_NUMBERS = re.compile(r"[^\W\d_]|\.\.")
+"""A letter, or the dots that a dump prints beside its rows."""
 _UNITS = frozenset({"ms", "us", "ns", "sec", "secs", "seconds"})
 _WIDEST_PROBE = 32
 
@@ -287,7 +289,7 @@ def _capped(splitting: Splitting, texts: list[bytes]) -> Splitting | None:
     rows = [row for row in capped.rows(texts) if len(row) == capped.most]
     first, last = (field_of(0, "", [row[at] for row in rows]) for at in (-2, -1))
     tidy = first.numbers is not None or first.kind in (Kind.CONSTANT, Kind.TIME, Kind.LABEL)
-    wordy = mostly([bool(re.search(r"[^\W\d_]", cell)) for cell in last.cells])
+    wordy = mostly([bool(_NO_NUMBERS.search(cell)) for cell in last.cells])
     if (
         tidy
         and wordy

@@ -226,7 +226,9 @@ def _only_part_kind(parts: list[list[str]], width: int) -> Kind:
 
 def _look_random(distinct: list[str]) -> bool:
     """Names and addresses vary in length, and use their letters unevenly."""
-    if are_words(distinct):
+    # Beside its rows, a dump prints a dot for the 63% of bytes that are no characters.
+    text = "".join(distinct[:1000])
+    if are_words(distinct) or text.count(".") > 0.4 * len(text):
         return False
     if max(Counter(map(len, distinct)).values()) >= 0.9 * len(distinct):
         return True
