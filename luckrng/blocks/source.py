@@ -41,7 +41,10 @@ class Source(ABC):
         return iter(())
 
     def take_records(self) -> NDArray[np.uint8] | None:
-        """For a source of tokens, a row for each that was begun since the last call."""
+        """For a source of tokens, a row for each that was begun since the last call.
+
+        The rows are overwritten after the next call.
+        """
         return None
 
     def notes(self, *, ended: bool) -> list[str]:

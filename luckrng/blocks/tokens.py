@@ -30,7 +30,8 @@ class TokenSource(CountingSource):
         self._records = np.empty((0, HEADER + claim.width), np.uint8)
         self._starts = np.empty(0, np.int64)
         """Where each of those records' tokens begins among those items."""
-        self._begun = [self._records]
+        self._buffers, self._begun = [self._records, self._records], 0
+        """The records of a block. Two are used in turn, as its words are, to keep memory low."""
 
     def _converted(self, feed: TokenFeed) -> Iterator[tuple[Converted, NDArray[np.int64]]]:
         previous = ""
@@ -63,7 +64,7 @@ class TokenSource(CountingSource):
             count = min(len(self._items), len(out) - filled)
             out[filled : filled + count], self._items = self._items[:count], self._items[count:]
             begun = np.searchsorted(self._starts, count)
-            self._begun.append(self._records[:begun])
+            self._keep(self._records[:begun])
             self._records, self._starts = self._records[begun:], self._starts[begun:] - count
             filled += count
         return filled
@@ -83,9 +84,16 @@ class TokenSource(CountingSource):
         records[:, HEADER:] = converted.symbols[rows, : self.claim.width]
         self._items, self._records, self._starts = converted.items, records, starts[kept]
 
+    def _keep(self, records: NDArray[np.uint8]) -> None:
+        start, self._begun = self._begun, self._begun + len(records)
+        if self._begun > len(full := self._buffers[0]):
+            self._buffers[0] = np.empty((2 * self._begun, records.shape[1]), np.uint8)
+            self._buffers[0][:start] = full[:start]
+        self._buffers[0][start : self._begun] = records
+
     def take_records(self) -> NDArray[np.uint8]:
-        records = np.concatenate(self._begun)
-        self._begun = [records[:0].copy()]
+        records, self._begun = self._buffers[0][: self._begun], 0
+        self._buffers.reverse()
         return records
 
 
