@@ -244,3 +244,33 @@ def test_an_index_with_text_around_it_is_set_aside_from_its_first_row(read, inde
     data = np.random.default_rng(1).bytes(6000)
     text = "".join(f"{index.format(i)} {byte:02X}\n" for i, byte in enumerate(data))
     assert read(text)[1] == data
+
+
+def test_a_colon_after_a_bracket_is_no_part_of_the_first_byte(read):
+    data = np.random.default_rng(1).bytes(24_000)
+    assert read("".join(f"[{n}]:{data[8 * n :][:8].hex(' ')}\n" for n in range(3000)))[1] == data
+
+
+def test_the_bracket_that_ends_a_tuple_is_no_part_of_a_wide_integer():
+    data = np.random.default_rng(1).bytes(48_000)
+    wide = [int.from_bytes(data[at : at + 16]) for at in range(0, len(data), 16)]
+    result = luckrng.test("".join(f"{(2, *wide[at:][:3])}\n" for at in range(0, 3000, 3)).encode())
+    assert (result.outcome, result.bytes) == ("normal", len(data))
+
+
+def clock(row):
+    seconds = 32_400 + 37 * row + WORDS[-row] % 30
+    return f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+@pytest.mark.parametrize("form", ["{} n:{} x:{}", "2026-03-01 {} rng:{}:{}", "{}. {}|{}"])
+def test_a_time_is_not_cut_at_the_colons_that_part_other_fields(read, form):
+    text = "".join(form.format(clock(n), n, word) + "\n" for n, word in enumerate(WORDS))
+    assert read(text)[1] == WORDS
+
+
+@pytest.mark.parametrize("form", ["{} {}", "2026-03-01T{},{}", "Mar  1 {} host bt: addr={}"])
+def test_bytes_with_colons_are_read_without_the_time_before_them(read, form):
+    data = np.random.default_rng(1).bytes(18_000)
+    lines = (form.format(clock(n), data[6 * n :][:6].hex(":")) for n in range(3000))
+    assert read("\n".join(lines) + "\n")[1] == data

@@ -14,9 +14,10 @@ from luckrng.sources.tables.cells import BLANKS, DELIMITERS, Splitting, find_del
 from luckrng.sources.tables.fields import Kind, field_of, own_name
 from luckrng.sources.text.head import Line, first_lines, mostly
 from luckrng.sources.text.lines import rewritten
-from luckrng.sources.text.margins import MOST_TITLE_LINES, Shape, title_count, trimmed
+from luckrng.sources.text.margins import MOST_TITLE_LINES, title_count, trimmed
 from luckrng.sources.text.normalise import has_decimal_commas, is_one_number_a_line
 from luckrng.sources.text.scanning import CELL_END, ERROR_CELL
+from luckrng.sources.text.shapes import Shape
 from luckrng.sources.text.words import ERROR, TIME
 
 _PUNCTUATION = b" \t,;=()[]{}<>|&"
@@ -29,8 +30,8 @@ _NOT_CELLS = re.compile(
 """Rules, other comments, and the mark that would make a comment of a row with an error first."""
 _MILLISECONDS = re.compile(rb"(?<=\d:\d\d:\d\d),(?=\d{3}[] ])")
 _CAPTION = re.compile(r"[^\W\d][\w.-]{0,19}(?::|=(?!=))")
-_DELIMITED = re.compile(r"[\w+/=-]{16,}[,;]")
-"""The scanner of numbers passes over such a mark, but a token would keep it."""
+_DELIMITED = re.compile(r"[\w+/=-]{16,}[,;)\]]|:\w+")
+"""A value that would keep a mark that parts or encloses the cells."""
 _NO_NUMBERS = re.compile(r"[^\W\d_]|\.\.")
 """A letter, or the dots that a dump prints beside its rows."""
 _UNITS = frozenset({"ms", "us", "ns", "sec", "secs", "seconds"})
@@ -203,14 +204,16 @@ def find_table(text: Text, lines: list[Line], column: str | None) -> TextTable |
         stream = rewritten(stream, _MILLISECONDS, b".")
         splittings = _fitting(_later(first_lines(stream)), False) or splittings
     lines = first_lines(stream)
-    tables = (TextTable(text, stream, lines, splitting) for splitting in splittings)
-    coarse = None
-    for table in tables:
+    coarse: list[TextTable] = []
+    for splitting in splittings:
+        if b":" in splitting.marks and coarse and _has_clock(coarse[-1]):
+            return coarse[-1]  # Hours and minutes would pass for values.
+        table = TextTable(text, stream, lines, splitting)
         if table.has_header or not _is_coarse(table):
             return table
-        coarse = coarse or table
+        coarse.append(table)
     if coarse:
-        return coarse
+        return coarse[0]
     splitting = find_delimiter([line.whole for line in body], 0.5)
     if splitting.marks == b"," and (has_decimal_commas(body) or is_one_number_a_line(body)):
         splitting = BLANKS
@@ -332,3 +335,8 @@ def _is_coarse(table: TextTable) -> bool:
         all(map(_DELIMITED.fullmatch, cells)) and len(set(cells)) > 1 for cells in probes
     )
     return named > 1 or delimited or any(field_of(0, "", c).kind is Kind.LIST for c in probes)
+
+
+def _has_clock(table: TextTable) -> bool:
+    probes = (cells[:200] for cells in table.head[:_WIDEST_PROBE] if cells and ":" in cells[-1])
+    return any(field_of(0, "", cells).kind is Kind.TIME for cells in probes)

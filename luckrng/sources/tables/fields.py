@@ -18,7 +18,7 @@ _GROUPED = re.compile(r"-?(0|[1-9]\d{0,2}(,\d{3})*)", re.ASCII)
 _HEX = re.compile(r"(0[xX])?[0-9a-fA-F]+", re.ASCII)
 _NAMING = re.compile(r"([^\W\d][\w. ]*?)\W? *[=:] *(0[xX])?")
 _CAPTION = re.compile(r"[^\W\d]\w*:")
-_GAP = re.compile(r"[\s,;:=()\[\]{}]+")
+_GAP = re.compile(r"[\s,;:=|()\[\]{}]+")
 _MEASURES = re.compile(
     r"\b([pt]?id|idx|index|thread|port|status|size|len(gth)?|latency|elapsed|duration|[mun]s|time|"
     r"timestamp|secs?|seconds?|minute|hour|day|week|month|year|age|temp(erature)?|price|amount|"
@@ -68,7 +68,7 @@ def field_of(index: int, name: str, cells: Sequence[str]) -> Field:
     only_notes = 3 * len(filled) < len(cells) and not any(cells[_NOTE_ROWS:])
     if 10 * len(filled) < len(cells) or only_notes or not filled:
         return Field(index, Kind.EMPTY, cells)
-    if mostly([bool(TIME.fullmatch(cell.strip(_WRAPPING))) for cell in filled[:200]]):
+    if mostly([bool(TIME.fullmatch(cell.strip(_WRAPPING + "."))) for cell in filled[:200]]):
         return Field(index, Kind.TIME, cells)
     if 1 < len(set(filled)) <= _FEW_IDS and all(map(_CAPTION.fullmatch, set(filled))):
         return Field(index, Kind.LABEL, cells)  # Although d4: and d20: are also hex.

@@ -2,81 +2,35 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Self
 
 from luckrng.sources.feeds import quoted
 from luckrng.sources.io.streams import PieceStream, Stream
-from luckrng.sources.text.head import Line, mostly
+from luckrng.sources.text.head import Line, first_lines
 from luckrng.sources.text.lines import rewritten
-from luckrng.sources.text.words import ERROR, shared_start
+from luckrng.sources.text.shapes import MANY_LINES, MOST_FOOTER_LINES, Shape
+from luckrng.sources.text.words import ERROR
 
 MOST_TITLE_LINES = 1000
-MOST_FOOTER_LINES = 50
+_REPEATED_TITLES = 4
 _LONGEST_FOOTER_LINE = 1 << 12
-_NUMBER = re.compile(
-    r"[\[({\"' ]*+[-+]?(0[xX][\da-fA-F]++|[\d.,]*\d\.?([eE][-+]?\d++)?)[])}\"',;: ]*+"
-)
-_DIGITS = re.compile(r"[0-9]+")
-_CLASSES = ("0123456789", "abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
-
-
-@dataclass(frozen=True)
-class Shape:
-    """What the cells of a column look like, and a header or a footer does not."""
-
-    numeric: bool
-    lengths: range
-    characters: frozenset[str]
-    words: frozenset[str] | None
-    """All that there are, if they are few."""
-    caption: str = ""
-    """What all begin with before a number. The first are shorter if that number counts."""
-    template: str | None = None
-    """What all are, apart from their numbers, which may have any length."""
-
-    @classmethod
-    def of(cls, cells: Sequence[str]) -> Self:
-        numeric = mostly([bool(_NUMBER.fullmatch(cell)) for cell in cells[:200]])
-        # The last few may be the footer.
-        cells = cells[: max(len(cells) - MOST_FOOTER_LINES, (len(cells) + 1) // 2)]
-        characters, words = set("".join(cells)), frozenset(cells)
-        for group in _CLASSES:
-            if len(characters.intersection(group)) > len(group) * 0.4:
-                characters.update(group)
-        lengths = sorted(map(len, cells))
-        spare = 2 * (lengths[0] < lengths[-1])
-        few = words if 8 * len(words) <= len(cells) else None
-        usual = range(lengths[0] - spare, lengths[-1] + spare + 1)
-        caption = shared_start(cells).rstrip(_CLASSES[0])
-        numbered = len(caption) > 3 and all(cell[len(caption) :][:1].isdigit() for cell in cells)
-        templates = {_DIGITS.sub("0", cell) for cell in cells[:200]}
-        template = templates.pop() if len(templates) == 1 else None
-        return cls(numeric, usual, frozenset(characters), few, caption * numbered, template)
-
-    @property
-    def has_digits(self) -> bool:
-        return self.numeric or (self.words is None and "1" in self.characters)
-
-    def fits(self, cell: str) -> bool:
-        if self.numeric:
-            return bool(_NUMBER.fullmatch(cell))
-        if self.words is not None:
-            return cell in self.words
-        if _DIGITS.sub("0", cell) == self.template:
-            return True
-        numbered = self.caption and re.match(re.escape(self.caption) + r"\d", cell)
-        return bool(numbered or len(cell) in self.lengths) and self.characters.issuperset(cell)
 
 
 def title_count(rows: Sequence[Sequence[str]], width: int) -> int | None:
     """How many rows come before the data, or None if no data follows."""
-    later = [row for row in rows[min(len(rows) // 2, MOST_TITLE_LINES) :] if len(row) == width]
+    middle = min(len(rows) // 2, MOST_TITLE_LINES)
+    earlier = [row for row in rows[:middle] if len(row) == width]
+    later = [row for row in rows[middle:] if len(row) == width]
+    if 2 * len(set(map(tuple, later))) > len(later) > MANY_LINES:
+        # Files that were joined have their headers among the data.
+        later = [row for row in later if row not in earlier[:_REPEATED_TITLES]] or later
     if not later:
         return None
     # In a wide table, the columns at the ends tell enough.
     columns = [*range(width)][:16] + [*range(16, width)][-16:]
-    shapes = {index: Shape.of([row[index] for row in later]) for index in columns}
+    shapes = {
+        index: Shape.of([row[index] for row in later]).widened([row[index] for row in earlier])
+        for index in columns
+    }
     telling = {index: shape for index, shape in shapes.items() if shape.has_digits} or shapes
 
     def odd_cells(row: Sequence[str]) -> list[str]:
@@ -126,17 +80,34 @@ def trimmed(
 
     Lines keep their numbers.
     """
+    if len(titles) > MANY_LINES:
+        stream.notes.append(f"Skipped as titles: all before {stream.unit} {first.number:,}.")
+    body = [line for line in first_lines(stream) if line.number >= first.number] if titles else []
     stream.skip(first.offset)
-    for title in {title.text: None for title in titles[-4:]}:
-        word = max(re.findall(rb"[A-Za-z]+|---|===", title[:200]), key=len, default=b"")
-        if word and len(title) < _LONGEST_FOOTER_LINE and not _is_error(title):
-            parts = [re.sub(rb"\d+", rb"\\d+", re.escape(part)) for part in title.split()]
-            if len(parts) > 1 and len(set(parts)) == 1:
-                # Numbered names stand over each block of a wide printout, and the last has fewer.
-                parts = [rb"%b(?:[ \t]++%b)*+" % (parts[0], parts[0])]
-            pattern = re.compile(rb"^[ \t\f]*+%b[ \t\r]*+$" % rb"[ \t]+".join(parts), re.M)
-            stream = rewritten(stream, pattern, b"", (word,))
+    for title in {title.text: None for title in titles[-_REPEATED_TITLES:]}:
+        stream = _without_repeats(stream, title, body)
     return PieceStream(stream.name, _without_footer(stream, first.number, is_footer), stream)
+
+
+def _without_repeats(stream: Stream, title: bytes, body: Sequence[Line]) -> Stream:
+    """A title may come again with other numbers, but a line like those of the `body` is data."""
+    word = max(re.findall(rb"[A-Za-z]+|---|===", title[:200]), key=len, default=b"")
+    if not word or len(title) >= _LONGEST_FOOTER_LINE or _is_error(title):
+        return stream
+    parts = [re.sub(rb"\d+", rb"\\d+", re.escape(part)) for part in title.split()]
+    if len(parts) > 1 and len(set(parts)) == 1:
+        # Numbered names stand over each block of a wide printout, and the last has fewer.
+        parts = [rb"%b(?:[ \t]++%b)*+" % (parts[0], parts[0])]
+    pattern = re.compile(rb"^[ \t\f]*+%b[ \t\r]*+$" % rb"[ \t]+".join(parts), re.M)
+    others = [line.text.decode(errors="replace") for line in body if not pattern.match(line.whole)]
+    shape = Shape.of(others) if others else None
+
+    def kept(match: re.Match[bytes]) -> bytes:
+        line = match[0].strip()
+        is_data = line != title and (not shape or shape.fits(line.decode(errors="replace")))
+        return match[0] if is_data else b""
+
+    return rewritten(stream, pattern, kept, (word,))
 
 
 def _without_footer(

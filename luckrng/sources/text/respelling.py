@@ -5,6 +5,7 @@ import contextlib
 import re
 import warnings
 from binascii import unhexlify
+from collections import defaultdict
 from collections.abc import Iterator
 from urllib.parse import unquote_to_bytes
 
@@ -27,6 +28,10 @@ _PSQL_RECORD = rb"^-\[ RECORD \d++ \][-+]*+"
 _INSERT = rb"^INSERT INTO [^\n]{1,999}? VALUES ?\((.*)\);(?=\r?$)"
 _FORTRAN_DOUBLE = rb"((?<![\w.])\d?\.\d++)D([-+]\d{2,3}\b)"
 _HEX_FLOAT = rb"-?0[xX][\da-fA-F](?:\.[\da-fA-F]{,32}+)?[pP][-+]?\d{1,4}+"
+_CAPTIONED = re.compile(
+    rb"(?<!\S)([^\s\d]{,19}(?:[^\s\d[(+-]|[\[(](?= *+[\d.]++[])])))( *+)([-+]?\d[\d.]*+)"
+)
+"""A caption or a bracket, any padding, and a number."""
 
 
 def respellings(lines: list[Line]) -> Iterator[Rewrite]:
@@ -56,6 +61,10 @@ def respellings(lines: list[Line]) -> Iterator[Rewrite]:
         yield _HEX_FLOAT, _in_decimal
     if cells := _under_group_labels(wholes[len(wholes) // 8 : -1]):
         yield rb"^ *+(?:\S++ ++)+?(?=(?:\S++ ++){%d}\S++ *+\r?$)" % (cells - 1), b" "
+    for caption, width in _padded_fields(wholes):
+        # A number that fills its field would join the caption, and its row would lose a cell.
+        word = re.escape(caption)
+        yield rb"%b(?<!\S%b)(?=[-+\d][\d.]{%d})" % (word, word, width - 1), rb"\g<0> "
     for joined in _JOINED:
         if _fill_lines(joined, wholes) and _are_numbers(wholes):
             yield rb"^%b(?=\s*?$)" % joined, lambda line: re.sub(rb"[-.:]", b" ", line[0])
@@ -85,6 +94,19 @@ def _under_group_labels(lines: list[bytes]) -> int:
     labelled = [line for line, (count, _) in zip(lines, rows, strict=True) if count > cells]
     hanging = all(len(line[margin - 1 :].split()) == cells for line in labelled)
     return cells * (cells > 1 and margin > 1 and bool(labelled) and hanging)
+
+
+def _padded_fields(lines: list[bytes]) -> Iterator[tuple[bytes, int]]:
+    """The caption and the width of each number that is printed as by "n=%4d" or "[%4d]"."""
+    fields: dict[bytes, list[tuple[int, int]]] = defaultdict(list)
+    for caption, gap, number in _CAPTIONED.findall(b"\n".join(line[:400] for line in lines)):
+        fields[caption].append((len(gap), len(number)))
+    for caption, sizes in fields.items():
+        widths = {gap + length for gap, length in sizes if gap}
+        is_padding = len({gap for gap, _ in sizes}) > 1 or caption.endswith((b"[", b"("))
+        once_a_line = max(FEWEST_LINES, 0.9 * len(lines)) <= len(sizes) <= len(lines)
+        if once_a_line and is_padding and len(widths) == 1:
+            yield caption, widths.pop()
 
 
 def _in_decimal(literal: re.Match[bytes]) -> bytes:

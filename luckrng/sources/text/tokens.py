@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from luckrng.errors import LuckError
 from luckrng.sources.feeds import TokenFeed, Tokens, quoted
 from luckrng.sources.io.streams import Stream
 from luckrng.sources.text.head import Line, mostly
-from luckrng.sources.text.margins import Shape, title_count, trimmed
+from luckrng.sources.text.margins import title_count, trimmed
 from luckrng.sources.text.scanning import (
     CELL_END,
     EMPTY_CELL,
@@ -19,6 +19,7 @@ from luckrng.sources.text.scanning import (
     SEPARATORS,
     TOKEN_LIMIT,
 )
+from luckrng.sources.text.shapes import Shape
 from luckrng.sources.text.words import are_words
 
 _PIECE = re.compile(f"[^{re.escape(SEPARATORS.decode())}]+")
@@ -42,8 +43,9 @@ def open_tokens(
     *,
     cells: bool,
     is_footer: Callable[[bytes], bool] | None = None,
+    titles: Sequence[Line] = (),
 ) -> TokenFeed | None:
-    """`lines` begin the stream. `cells` come from a table. None if there are no tokens."""
+    """`lines` follow any known `titles`. `cells` come from a table. None if there are no tokens."""
     texts = [line.whole.decode(errors="replace").rstrip("\r\x1a") for line in lines]
     later = texts[len(texts) // 2 : -1][:400] or texts[-1:]
     cut = _cells if cells and chr(CELL_END) in later[-1] else _way(later, cells)
@@ -62,7 +64,10 @@ def open_tokens(
         tokens = cut(line.decode(errors="replace").rstrip("\r\x1a"))
         return not (tokens and all(map(shape.fits, tokens)))
 
-    stream = trimmed(stream, lines[count], lines[:count], is_footer or is_other)
+    # A short code may read as a word, and must not be removed wherever it comes again.
+    lengths = Counter(len(line.text) for line in lines)
+    titles = [title for title in titles if lengths[len(title.text)] < _FEWEST_WORDS]
+    stream = trimmed(stream, lines[count], [*titles, *lines[:count]], is_footer or is_other)
     return TokenFeed(stream, _batches(stream, cut, shape))
 
 

@@ -20,7 +20,7 @@ from luckrng.sources.text.detect import (
     hex_form,
     number_form,
 )
-from luckrng.sources.text.head import NUMBER, Line, mostly
+from luckrng.sources.text.head import NUMBER, SAMPLE_LINES, Line, mostly
 from luckrng.sources.text.margins import MOST_TITLE_LINES, numbers_columns, trimmed
 from luckrng.sources.text.normalise import plain_spelling
 from luckrng.sources.text.scanning import EACH_DIGIT, ERROR_CELL, scan
@@ -81,8 +81,8 @@ def open_values(
 
     packed = isinstance(form, Packed) and form.listed
     if tokens and (packed or isinstance(form, Listed)):
-        feed = open_tokens(stream, body, cells=cells, is_footer=is_footer if packed else None)
-        if feed:
+        footer = is_footer if packed else None
+        if feed := open_tokens(stream, body, cells=cells, is_footer=footer, titles=lines[:header]):
             return feed
     if form is None or isinstance(form, Listed):
         raise no_numbers(stream, body, options)
@@ -185,10 +185,10 @@ def _fits(line: Line, family: _Family) -> bool:
 def _header_length(lines: list[Line], family: _Family) -> int | None:
     """How many lines come before the data, or None if no data follows."""
     for index, line in enumerate(lines[: MOST_TITLE_LINES + 1]):
-        following = lines[index + 1 : index + 2]
+        following = lines[index + 1 :][:SAMPLE_LINES]
         if not _fits(line, family):
             continue
-        if family is not _NUMBERS and following and _is_wording(line, following[0]):
+        if family is not _NUMBERS and following and _is_wording(line, following):
             continue
         if line.text == b"0" and len(lines) > index + 64:
             index += numbers_columns(
@@ -235,13 +235,13 @@ def _refuse_debits(stream: Stream, body: list[Line], series: bool) -> None:
         )
 
 
-def _is_wording(line: Line, following: Line) -> bool:
+def _is_wording(line: Line, following: list[Line]) -> bool:
     """A title can happen to be spelt in the letters of hex or base64."""
     words = all(re.fullmatch(rb"[A-Za-z][a-z_]{0,15}|[A-Z_]{1,12}|[-=\d]+", t) for t in line.tokens)
     if not words or not re.search(rb"[A-Za-z=]|--", line.text):
         return False
-    unlike = len(line.tokens[0]) != len(following.tokens[0])
-    return unlike or not HEX_TOKEN.fullmatch(line.tokens[0])
+    lengths = {len(below.tokens[0]) for below in following if below.text != line.text}
+    return len(line.tokens[0]) not in lengths or not HEX_TOKEN.fullmatch(line.tokens[0])
 
 
 def no_numbers(stream: Stream, lines: list[Line], options: InputOptions) -> NoNumbers:
