@@ -23,20 +23,6 @@ def rows(form, words=WORDS):
         "[{0:6d}]0x{1:08x}",
         "id{0:x},{1}",
         "{0:x}=0x{1:08x}",
-    ],
-)
-def test_rows_before_a_number_gains_a_digit_are_data(read, form):
-    assert read(rows(form))[1] == WORDS
-
-
-def test_a_clock_that_gains_a_digit_on_the_third_row_loses_none(read):
-    text = "".join(f"[{9.98 + n / 100:9.2f}]=0x{word:08X}\n" for n, word in enumerate(WORDS))
-    assert read(text)[1] == WORDS
-
-
-@pytest.mark.parametrize(
-    "form",
-    [
         "[{:3d}] {}",
         "({:4d}) {}",
         "[{:5d}] 0x{:08X}",
@@ -47,8 +33,13 @@ def test_a_clock_that_gains_a_digit_on_the_third_row_loses_none(read):
         "n:{:5d} v:{:10d}",
     ],
 )
-def test_a_number_that_fills_its_padding_keeps_its_column(read, form):
+def test_no_row_is_lost_where_a_number_gains_a_digit_or_fills_its_padding(read, form):
     assert read(rows(form))[1] == WORDS
+
+
+def test_a_clock_that_gains_a_digit_on_the_third_row_loses_none(read):
+    text = "".join(f"[{9.98 + n / 100:9.2f}]=0x{word:08X}\n" for n, word in enumerate(WORDS))
+    assert read(text)[1] == WORDS
 
 
 @pytest.mark.parametrize("first", [[0xA, 0x3F], [0xAB, 0x3]])
