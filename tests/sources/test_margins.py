@@ -85,3 +85,10 @@ def test_a_first_code_that_reads_as_a_word_is_not_removed_further_down(length):
         luckrng.test("\n".join([*first, *codes, ""]).encode()) for first in ([], ["g" * length])
     )
     assert worded.outcome == "normal" and worded.bytes >= plain.bytes
+
+
+def test_repeats_of_a_first_token_that_reads_as_a_word_are_convicted():
+    data = np.random.default_rng(5).bytes(6 * 3000)
+    tokens = [base64.b64encode(data[at : at + 6]).decode() for at in range(0, len(data), 6)]
+    tokens[::100] = ["Stuckish"] * 30
+    assert luckrng.test("\n".join([*tokens, ""]).encode()).convicted
