@@ -50,8 +50,8 @@ class Setup:
     @property
     def has_faces(self) -> bool:
         """Whether the values are few and are the user's own, as those of a die are."""
-        is_plain = not {Trait.DRAWS, Trait.TOKENS} & self.claim.traits or bool(self.claim.spelling)
-        return is_plain and (self.modulus or math.inf) <= _MOST_FACES
+        are_own = self.claim.is_plain or bool(self.claim.spelling)
+        return are_own and (self.modulus or math.inf) <= _MOST_FACES
 
     @property
     def value_bits(self) -> int | None:

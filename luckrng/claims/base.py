@@ -59,6 +59,11 @@ class Claim:
         return traits_that_hold({Trait.SHORTAGE: self.shortage, Trait.SEQUENCE: True})
 
     @property
+    def is_plain(self) -> bool:
+        """Whether its values are the user's own, and not made from draws or tokens."""
+        return not {Trait.DRAWS, Trait.TOKENS} & self.traits
+
+    @property
     def item_range(self) -> int:
         """The items that its source hands on are under this."""
         return self.modulus or 256

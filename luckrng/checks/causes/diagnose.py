@@ -38,7 +38,7 @@ def diagnose(
     if timeline:
         cause, dated = with_onset(cause, lead, timeline)
         notes = notes + dated
-    values = None if {Trait.DRAWS, Trait.TOKENS} & setup.claim.traits else values_of(block, setup)
+    values = values_of(block, setup) if setup.claim.is_plain else None
     if values and values.values.size >= simplest.FEWEST_VALUES and is_raw_noise(values):
         cause = as_raw_noise(cause)
     return cause, notes
