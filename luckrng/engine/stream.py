@@ -146,6 +146,12 @@ class StreamRun(Run[Block]):
     def _caveats(self, described: dict[str, Any]) -> list[str]:
         """What a pass does not cover."""
         caveats = unseen(self.source.claim.modulus, self.settings.battery, described)
+        has_stuck = any(isinstance(runner.check, Stuck) for runner in self.battery.runners)
+        if has_stuck and self.cutter.watch is None:
+            caveats.append(
+                "The law nearly always gives one value, so long runs of it were not judged. To "
+                "catch a source that sticks, test the lengths of those runs as geometric draws."
+            )
         is_sampled = any(runner.paces for runner in self.battery.runners)
         if is_sampled and self.spent >= _SAMPLED_BYTES and not self.settings.window:
             caveats.append(

@@ -134,6 +134,21 @@ def test_a_long_wait_for_a_rare_outcome_is_not_a_stuck_source(law, chance):
     assert luckrng.test(draws, **declared[law]).outcome == "normal"
 
 
+@pytest.mark.parametrize(("zeros", "is_watched"), [(199, True), (999, False)])
+def test_a_pass_says_if_the_law_is_too_lopsided_to_watch(zeros, is_watched):
+    draws = (np.random.default_rng(1).integers(zeros + 1, size=100_000) == 0).astype(int)
+    result = luckrng.test(draws, weights=[zeros, 1])
+    assert result.outcome == "normal"
+    assert any("runs of it were not judged" in note for note in result.notes) != is_watched
+
+
+def test_the_lengths_of_runs_show_where_a_lopsided_source_stuck():
+    waits = np.random.default_rng(1).geometric(0.001, 1000)
+    assert luckrng.test(waits, dist="geometric(0.001)").outcome == "normal"
+    waits[500] = 200_000  # 0.999^200,000 is 1e-87.
+    assert luckrng.test(waits, dist="geometric(0.001)").convicted
+
+
 def test_a_wait_that_is_too_long_even_for_a_rare_outcome_is_convicted():
     draws = (np.random.default_rng(1).random(200_000) < 0.005).astype(int)
     draws[100_000:125_000] = 0  # 0.995^25,000 is 1e-54.
